@@ -1,0 +1,1 @@
+"""Readers: bytes in, reads out. Internal: the profiles are the interface."""

@@ -1,0 +1,69 @@
+"""What every reader hands to the station, whatever its protocol."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Protocol
+
+
+class Medium(StrEnum):
+    BARCODE = "barcode"
+    CHIP = "chip"
+    # UHF reads from metres away, so nobody need have meant the read.
+    DISTANT_CHIP = "distant_chip"
+
+
+@dataclass(frozen=True, slots=True)
+class Read:
+    """One presentation of a tag, card or licence, without framing or scanner prefixes."""
+
+    text: str
+    medium: Medium = Medium.BARCODE
+    # The chip's own id, when `text` is a number that was stored on the chip.
+    chip_id: str | None = None
+    # Other tags were read in the same instant, so a category card cannot mean this one.
+    one_of_several: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Unreadable:
+    """Something arrived that is no scan. The reason never quotes it: it may be personal."""
+
+    reason: str
+
+
+@dataclass(frozen=True, slots=True)
+class ReaderState:
+    name: str
+    up: bool
+    # While down: the cause and the cure, in one line.
+    detail: str = ""
+
+
+class Signal(StrEnum):
+    GOOD = "good"
+    WARNING = "warning"
+    NOT_RECORDED = "not_recorded"
+
+
+class ReaderDownError(Exception):
+    """The device is absent or has failed. The message names the cause and the cure."""
+
+
+class ReaderSetupError(Exception):
+    """A reader option or profile is wrong, so retrying cannot help."""
+
+
+class Driver(Protocol):
+    """One device, used from one thread. Any method but `close` may raise ReaderDownError."""
+
+    def open(self) -> None: ...
+
+    def poll(self, timeout_s: float) -> list[Read | Unreadable]:
+        """Return as soon as there is input, or empty-handed after about `timeout_s`."""
+        ...
+
+    def signal(self, signal: Signal) -> None:
+        """Sound the device's own beeper, if it has one."""
+        ...
+
+    def close(self) -> None: ...

@@ -1,0 +1,1 @@
+"""Reader and wiring profiles, and the Pi's system files. Data only."""

@@ -1,0 +1,1 @@
+"""Stand-ins for devices, networks and whole incidents. Internal."""

@@ -1,0 +1,1 @@
+"""Stations and collector. Internal: the commands, routes and topics are the interface."""

@@ -1,0 +1,1 @@
+"""What a read means at each role, and the running station."""

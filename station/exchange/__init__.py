@@ -1,0 +1,1 @@
+"""Tables, HL7 and FHIR: data to and from other systems."""

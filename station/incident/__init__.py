@@ -1,0 +1,1 @@
+"""Pure rules: events, the fold, tags, flags, destinations and plans. No I/O, no clock."""

@@ -1,0 +1,1 @@
+"""Logs, tags and cards on paper."""

@@ -1,0 +1,1 @@
+"""Carrying events between journals over MQTT."""

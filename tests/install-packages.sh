@@ -1,0 +1,29 @@
+#!/bin/sh
+# Installs the Debian packages that the tests use, where that is allowed.
+# Without one, its tests are skipped by name; with CI=true that is a failure.
+set -u
+wanted="chromium fonts-dejavu-core gcc iproute2 libpcsclite-dev libzbar0 mosquitto nats-server
+pcscd postgresql python3-dev swig systemd vsmartcard-vpcd"
+
+missing() {
+    for package in $wanted; do
+        dpkg-query -W -f '${Status}' "$package" 2>/dev/null | grep -q 'ok installed' ||
+            printf '%s ' "$package"
+    done
+}
+
+[ -z "$(missing)" ] && exit 0
+if command -v apt-get >/dev/null; then
+    if [ "$(id -u)" = 0 ]; then as_root=env; else as_root="sudo -n env"; fi
+    if $as_root true 2>/dev/null; then
+        $as_root apt-get update -qq
+        for package in $(missing); do
+            echo "Installing $package"
+            $as_root DEBIAN_FRONTEND=noninteractive \
+                apt-get install -y -qq --no-install-recommends "$package" >/dev/null
+        done
+    fi
+fi
+[ -z "$(missing)" ] && exit 0
+echo "Not installed: $(missing)" >&2
+[ "${CI:-}" != true ]
