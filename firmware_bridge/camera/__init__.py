@@ -1,0 +1,1 @@
+"""Barcodes from cameras and photos."""

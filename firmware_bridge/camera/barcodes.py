@@ -1,0 +1,65 @@
+"""The one place that calls zxing-cpp. It needs neither OpenCV nor NumPy."""
+
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import dataclass
+from functools import cache
+
+import zxingcpp
+from zxingcpp import BarcodeFormat, Binarizer
+
+from firmware_bridge.camera.settings import Format
+
+Point = tuple[float, float]
+
+# Plain Code 39 only: the wider family respells some tag numbers as pharmacy codes.
+_ZXING_FORMATS = {
+    Format.CODE_128: BarcodeFormat.Code128,
+    Format.CODE_39: BarcodeFormat.Code39Std,
+    Format.QR: BarcodeFormat.QRCode,
+    Format.DATA_MATRIX: BarcodeFormat.DataMatrix,
+    Format.PDF417: BarcodeFormat.PDF417,
+    Format.ITF: BarcodeFormat.ITF,
+    Format.CODABAR: BarcodeFormat.Codabar,
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Barcode:
+    text: str
+    format: Format
+
+
+def scan(
+    image: object,
+    formats: Collection[Format],
+    *,
+    rotate: bool = False,
+    downscale: bool = False,
+    invert: bool = False,
+    binarizer: Binarizer = Binarizer.LocalAverage,
+) -> Iterator[tuple[Barcode, list[Point]]]:
+    """Each barcode in a grey Pillow image or array, with its corners."""
+    if not formats:  # To zxing-cpp, no formats means all of them.
+        return
+    for found in zxingcpp.read_barcodes(
+        image,
+        formats=_zxing_formats(frozenset(formats)),
+        try_rotate=rotate,
+        try_downscale=downscale,
+        try_invert=invert,
+        binarizer=binarizer,
+        # The default would spell a licence's control characters as <LF> and <CR>.
+        text_mode=zxingcpp.TextMode.Plain,
+    ):
+        at = found.position
+        corners = (at.top_left, at.top_right, at.bottom_right, at.bottom_left)
+        yield Barcode(found.text, Format(found.symbology.name)), [(p.x, p.y) for p in corners]
+
+
+def distinct(barcodes: Iterable[Barcode]) -> list[Barcode]:
+    return list(dict.fromkeys(barcodes))
+
+
+@cache
+def _zxing_formats(formats: frozenset[Format]) -> zxingcpp.BarcodeFormats:
+    return zxingcpp.BarcodeFormats([_ZXING_FORMATS[symbology] for symbology in formats])

@@ -1,0 +1,113 @@
+"""Barcodes in a photo file."""
+
+import io
+import warnings
+from collections.abc import Callable, Collection
+
+from PIL import Image, ImageOps, UnidentifiedImageError
+
+from firmware_bridge.camera.barcodes import Barcode, distinct, scan
+from firmware_bridge.camera.settings import DEFAULT_FORMATS, LINEAR, Format
+
+# Both leave room for a 50-megapixel phone and fit in a Raspberry Pi's memory.
+MAX_PHOTO_BYTES = 50_000_000
+_MAX_PHOTO_PIXELS = 65_000_000
+# A 12-megapixel picture is kept whole; more detail than that only costs time.
+_MAX_SIDE_PX = 4200
+_FILE_TYPES = ("JPEG", "PNG", "WEBP", "BMP", "GIF", "TIFF", "PPM")
+# zxing-cpp scans rows and columns, and a linear code is rarely readable beyond 8 degrees off.
+_TURNS_DEGREES = (15, 30, 45, 60, 75)
+_MAX_TURNED_SIDE_PX = 2100
+
+INSTALL_OPENCV = "install the camera extra: pip install 'tagtrail[camera]'"
+
+
+class PhotoError(Exception):
+    """The file cannot be used as a photo. The message names the cause and the cure."""
+
+
+def has_opencv() -> bool:
+    try:
+        import cv2  # noqa: F401
+    except ImportError:
+        return False
+    return True
+
+
+def read_photo(
+    data: bytes,
+    accepts: Callable[[str], bool] | None = None,
+    formats: Collection[Format] = DEFAULT_FORMATS,
+) -> list[Barcode]:
+    """Every barcode whose text `accepts` allows. A number printed in two formats comes twice."""
+    picture = grey_picture(data)
+    if has_opencv():
+        import numpy as np
+
+        from firmware_bridge.camera.pipeline import read_still
+
+        found = read_still(np.asarray(picture), formats)
+    else:
+        found = _read_by_turning(picture, formats)
+    return [barcode for barcode in found if accepts is None or accepts(barcode.text)]
+
+
+def grey_picture(data: bytes) -> Image.Image:
+    """The file's picture: upright, grey and of bounded size."""
+    if not data:
+        raise PhotoError("the file is empty; take or copy the photo again")
+    if len(data) > MAX_PHOTO_BYTES:
+        raise PhotoError(f"the file is over {MAX_PHOTO_BYTES // 10**6} MB; use a smaller photo")
+    too_large = f"the image is over {_MAX_PHOTO_PIXELS // 10**6} megapixels; use a smaller photo"
+    try:
+        with warnings.catch_warnings():
+            # Pillow warns of large images and odd metadata; the first is refused below.
+            warnings.simplefilter("ignore")
+            picture = Image.open(io.BytesIO(data), formats=_FILE_TYPES)
+            if picture.width * picture.height > _MAX_PHOTO_PIXELS:
+                raise PhotoError(too_large)
+            picture.draft("L", picture.size)
+            grey = _upright(_grey(picture))
+    except Image.DecompressionBombError as error:
+        raise PhotoError(too_large) from error
+    except UnidentifiedImageError as error:
+        raise PhotoError(_not_an_image(data)) from error
+    except (OSError, ValueError, SyntaxError, EOFError) as error:
+        raise PhotoError("the image is damaged or cut short; take or copy it again") from error
+    grey.thumbnail((_MAX_SIDE_PX, _MAX_SIDE_PX))
+    return grey
+
+
+def _not_an_image(data: bytes) -> str:
+    if data[4:8] == b"ftyp" and data[8:12] in (b"heic", b"heix", b"mif1", b"avif"):
+        return "HEIC and AVIF photos cannot be read; export the photo as JPEG"
+    return "the file is not an image; use a JPEG, PNG or WebP photo"
+
+
+def _grey(picture: Image.Image) -> Image.Image:
+    if picture.mode.startswith("I"):  # 16 bits a pixel, which a plain conversion would clip.
+        return picture.convert("I").point(lambda level: level / 257).convert("L")
+    if picture.has_transparency_data:  # Exported barcodes are often black on clear black.
+        with_alpha = picture.convert("RGBA")
+        paper = Image.new("L", picture.size, 255)
+        paper.paste(with_alpha.convert("L"), mask=with_alpha.getchannel("A"))
+        paper.info = picture.info
+        return paper
+    return picture.convert("L")
+
+
+def _upright(picture: Image.Image) -> Image.Image:
+    try:
+        return ImageOps.exif_transpose(picture) or picture
+    except Exception:  # Broken EXIF fails in many ways, and barcodes are read at any angle.
+        return picture
+
+
+def _read_by_turning(picture: Image.Image, formats: Collection[Format]) -> list[Barcode]:
+    found = list(scan(picture, formats, rotate=True, downscale=True, invert=True))
+    picture.thumbnail((_MAX_TURNED_SIDE_PX, _MAX_TURNED_SIDE_PX))
+    angle_matters = (LINEAR | {Format.PDF417}).intersection(formats)
+    for degrees in _TURNS_DEGREES:
+        turned = picture.rotate(degrees, Image.Resampling.BICUBIC, expand=True, fillcolor=255)
+        found += scan(turned, angle_matters, rotate=True, downscale=True)
+    return distinct(barcode for barcode, _ in found)

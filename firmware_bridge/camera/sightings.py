@@ -1,0 +1,166 @@
+"""Turns what successive frames show into scans. No I/O and no clock.
+
+A hand scanner reads what it is aimed at, once. A camera sees everything in front of it, many times
+a second, so intent has to be told from what stays in view and what is beside it.
+"""
+
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from enum import IntEnum
+
+from firmware_bridge.camera.barcodes import Barcode
+from firmware_bridge.camera.settings import TRUNCATABLE, WITHOUT_CHECKSUM, CameraSettings, Format
+from firmware_bridge.reads import Read, Unreadable
+
+_CARD_PREFIX = "TT."
+_STUB_PREFIX = "TT.BAG."
+# Long enough for the rest of a sheet, or the tag that a stub hangs on, to come into view.
+_SETTLE_S = 0.35
+_SETTLE_FRAMES = 3
+# Nobody swaps one card for another this fast: they are on one sheet that is moving past.
+_CARD_SWAP_S = 0.35
+# A foreign code is only worth a warning if somebody seems to be presenting it.
+_FOREIGN_S = 1.0
+# On a slow machine a long time may be only one frame, which may just have been blurred.
+_FORGET_FRAMES = 3
+
+_SEVERAL_CARDS = "several control cards are in view; take them away, then show one card alone"
+_FOREIGN = "the code in view is not one of this agency's tags; show the triage tag's code"
+
+
+class _Kind(IntEnum):
+    """In the order of reporting: a licence or a card refers to the tag before it."""
+
+    TAG = 0
+    STUB = 1
+    LICENCE = 2
+    CARD = 3
+    FOREIGN = 4
+
+
+@dataclass(slots=True)
+class _Sighting:
+    text: str
+    kind: _Kind
+    first_s: float
+    last_s: float
+    frames: int = 0
+    frames_missed: int = 0
+    checksummed: bool = False
+    # Reported, or ruled out for as long as it stays in view.
+    spent: bool = False
+
+    def held_for(self, seconds: float) -> bool:
+        return self.frames >= _SETTLE_FRAMES and self.last_s - self.first_s >= seconds
+
+
+class Sightings:
+    def __init__(self, settings: CameraSettings, accepts: Callable[[str], bool] | None) -> None:
+        self._settings = settings
+        self._accepts = accepts
+        self._recent: dict[str, _Sighting] = {}
+        self._sheet_in_view = False
+
+    def see(self, barcodes: Iterable[Barcode], now_s: float) -> list[Read | Unreadable]:
+        """Take one frame's barcodes, and return the scans that this frame completes."""
+        self._forget(now_s)
+        for barcode in barcodes:
+            if barcode.format not in TRUNCATABLE or len(barcode.text) in self._settings.lengths:
+                self._note(barcode, now_s)
+        in_frame = [seen for seen in self._recent.values() if not seen.frames_missed]
+        reads: list[Read | Unreadable] = [*self._rule_out_sheet(now_s)]
+        for seen in sorted(in_frame, key=lambda seen: (seen.kind, len(seen.text))):
+            if seen.spent:
+                continue
+            if self._is_bystander(seen):
+                seen.spent = True
+            elif _is_certain(seen):
+                seen.spent = True
+                reads.append(_as_read(seen, in_frame))
+        return reads
+
+    def _forget(self, now_s: float) -> None:
+        for key, seen in list(self._recent.items()):
+            gone_s = now_s - seen.last_s
+            if gone_s > self._settings.forget_after_s and seen.frames_missed >= _FORGET_FRAMES:
+                del self._recent[key]
+            seen.frames_missed += 1
+
+    def _note(self, barcode: Barcode, now_s: float) -> None:
+        key = _key(barcode.text)
+        seen = self._recent.get(key)
+        if seen is None:
+            seen = self._recent[key] = _Sighting(barcode.text, self._kind(barcode), now_s, now_s)
+        if seen.frames_missed or not seen.frames:
+            seen.frames += 1
+        seen.last_s = now_s
+        seen.frames_missed = 0
+        seen.checksummed |= barcode.format not in WITHOUT_CHECKSUM
+
+    def _kind(self, barcode: Barcode) -> _Kind:
+        key = _key(barcode.text)
+        if self._accepts and not self._accepts(barcode.text):
+            return _Kind.FOREIGN
+        if key.startswith(_STUB_PREFIX):
+            return _Kind.STUB
+        if key.startswith(_CARD_PREFIX):
+            return _Kind.CARD
+        if barcode.format is Format.PDF417 and key.startswith("@"):
+            return _Kind.LICENCE
+        return _Kind.TAG
+
+    def _rule_out_sheet(self, now_s: float) -> list[Unreadable]:
+        """Once two cards were seen together, none acts until all have left the view."""
+        cards = [seen for seen in self._recent.values() if seen.kind is _Kind.CARD]
+        together = sum(
+            card.frames_missed <= 1 or now_s - card.last_s < _CARD_SWAP_S for card in cards
+        )
+        warned = self._sheet_in_view
+        self._sheet_in_view = bool(cards) and (warned or together > 1)
+        for card in cards:
+            card.spent |= self._sheet_in_view
+        return [Unreadable(_SEVERAL_CARDS)] if self._sheet_in_view and not warned else []
+
+    def _is_bystander(self, seen: _Sighting) -> bool:
+        """Whether the code is only in view because it is printed beside the one that is meant."""
+        others = [other for other in self._recent.values() if other is not seen]
+        if seen.kind is _Kind.FOREIGN:
+            return any(other.kind is not _Kind.FOREIGN or other.spent for other in others)
+        if seen.kind is _Kind.STUB:
+            number = _key(seen.text).removeprefix(_STUB_PREFIX)
+            return any(
+                _same_tag(number, other.text) and other.last_s >= seen.first_s - _SETTLE_S
+                for other in others
+            )
+        return seen.kind is _Kind.TAG and any(
+            other.kind is _Kind.TAG and other.spent and _same_tag(seen.text, other.text)
+            for other in others
+        )
+
+
+def _key(text: str) -> str:
+    return text.strip().upper()
+
+
+def _same_tag(one: str, other: str) -> bool:
+    """Some tags carry their number twice: bare, and inside a URL."""
+    short, long = sorted((_key(one), _key(other)), key=len)
+    return short == long or ("://" in long and short in re.split(r"[/?&=#]", long))
+
+
+def _is_certain(seen: _Sighting) -> bool:
+    if seen.kind in (_Kind.CARD, _Kind.STUB):
+        return seen.held_for(_SETTLE_S)
+    if seen.kind is _Kind.FOREIGN:
+        return seen.held_for(_FOREIGN_S)
+    return seen.checksummed or seen.frames >= 2
+
+
+def _as_read(seen: _Sighting, in_frame: list[_Sighting]) -> Read | Unreadable:
+    if seen.kind is _Kind.FOREIGN:
+        return Unreadable(_FOREIGN)
+    several = seen.kind is _Kind.TAG and any(
+        other.kind is _Kind.TAG and not _same_tag(seen.text, other.text) for other in in_frame
+    )
+    return Read(seen.text, one_of_several=several)
