@@ -1,0 +1,1 @@
+"""Firmware protocols: bytes in, reads out. No ports and no clocks."""

@@ -1,0 +1,81 @@
+"""The keys that a profile may set, for each protocol."""
+
+from typing import Annotated, Literal
+
+from msgspec import Meta, Struct
+
+_Baud = Annotated[int, Meta(ge=300, le=3_000_000)]
+_Milliseconds = Annotated[int, Meta(ge=5, le=5000)]
+_Seconds = Annotated[float, Meta(ge=0.1, le=3600)]
+_Hex = Annotated[str, Meta(pattern=r"^([0-9A-Fa-f]{2} ?)*$")]
+_Byte = Annotated[int, Meta(ge=0, le=255)]
+_Pin = Annotated[int, Meta(ge=0, le=27)]
+
+Layout = Literal["us", "uk", "de", "fr"]
+Region = Literal["us", "eu", "china-900", "china-800", "korea"]
+
+
+class _Settings(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
+    pass
+
+
+class Beeps(_Settings, frozen=True):
+    """The bytes that sound each signal on the device."""
+
+    good: _Hex = ""
+    warning: _Hex = ""
+    not_recorded: _Hex = ""
+
+
+class LineSettings(_Settings, frozen=True):
+    baud: _Baud = 9600
+    # Above a USB or Bluetooth adapter's pauses, and well below the 150 ms between two fast scans.
+    gap_ms: _Milliseconds = 80
+    beeps: Beeps = Beeps()
+
+
+class KeyboardSettings(_Settings, frozen=True):
+    layout: Layout = "us"
+    gap_ms: _Milliseconds = 120
+
+
+class SsiSettings(_Settings, frozen=True):
+    baud: _Baud = 9600
+    beeps: Beeps = Beeps()
+
+
+class Em4100Settings(_Settings, frozen=True):
+    baud: _Baud = 9600
+    frames_to_confirm: Annotated[int, Meta(ge=1, le=10)] = 2
+    absent_after_s: _Seconds = 1.0
+
+
+class Pn532Settings(_Settings, frozen=True):
+    baud: _Baud = 115200
+
+
+class PcscSettings(_Settings, frozen=True):
+    # Without a device, the first reader whose PC/SC name holds this is preferred.
+    name_contains: str = ""
+    on_card: _Hex = ""
+    beeps: Beeps = Beeps()
+
+
+class UhfSettings(_Settings, frozen=True):
+    baud: _Baud = 115200
+    frame_start: _Byte = 0xBB
+    frame_end: _Byte = 0x7E
+    region: Region | None = None
+    power_dbm: Annotated[float, Meta(ge=0, le=30)] = 18.0
+    min_rssi_dbm: Annotated[int, Meta(ge=-128, le=0)] = -65
+    absent_after_s: _Seconds = 30.0
+
+
+class PinSettings(_Settings, frozen=True):
+    """Broadcom GPIO numbers. Leave out what is not wired."""
+
+    buzzer: _Pin | None = None
+    green: _Pin | None = None
+    amber: _Pin | None = None
+    red: _Pin | None = None
+    active_high: bool = True
