@@ -1,0 +1,190 @@
+"""The one reader of imported tables: CSV or xlsx, as people save them.
+
+A file reads the same as a clean one would, or is refused whole with the row and the cause.
+"""
+
+import logging
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import zip_longest
+
+from station.exchange.delimited import delimited_grids
+from station.exchange.grid import Cell, Grid
+from station.exchange.rows import Row
+from station.incident.errors import RefusedError
+
+MAX_TABLE_BYTES = 10_000_000
+# Room for a letterhead and notes above the table.
+_HEADER_WITHIN_ROWS = 100
+_OLD_OR_ENCRYPTED_WORKBOOK = b"\xd0\xcf\x11\xe0"
+_REMARK = re.compile(r"\(.*?\)|\[.*?\]")
+_TOTAL = re.compile(r"(grand )?totals?:?", re.IGNORECASE)
+
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Column:
+    """Case, spacing, punctuation, accents and a remark in brackets do not count in a heading."""
+
+    name: str
+    aliases: tuple[str, ...] = ()
+    # The heading must be there. Whether a cell may be blank is for the caller to say.
+    required: bool = False
+
+
+@dataclass(frozen=True)
+class _Header:
+    grid: Grid
+    row_number: int
+    headings: list[str]
+    # The column that each heading stands for, or "".
+    names: list[str]
+    missing: list[str]
+
+    @property
+    def rank(self) -> tuple[bool, int]:
+        return not self.missing, len(set(self.names) - {""})
+
+
+def read_table(data: bytes, columns: Sequence[Column]) -> list[Row]:
+    """The rows below the header, numbered as a spreadsheet shows them. There is at least one."""
+    header = _only_header(_grids(data), columns)
+    for name in filter(None, header.names):
+        rivals = [h for h, each in zip(header.headings, header.names, strict=True) if each == name]
+        if len(rivals) > 1:
+            raise RefusedError(
+                f"row {header.row_number}: the headings {rivals[0]!r} and {rivals[1]!r} could both "
+                f"be the column {name}; delete or rename one"
+            )
+    rows = list(_rows(header, columns))
+    if not rows:
+        raise RefusedError(
+            f"there is nothing below the header in row {header.row_number}; add rows"
+        )
+    pairs = zip(header.headings, header.names, strict=True)
+    if unused := [heading for heading, name in pairs if heading and not name]:
+        _log.warning("these columns are not known and were left out: %s", ", ".join(unused))
+    return rows
+
+
+def _grids(data: bytes) -> list[Grid]:
+    if len(data) > MAX_TABLE_BYTES:
+        raise RefusedError(
+            f"the file is larger than {MAX_TABLE_BYTES // 10**6} MB; copy the table to a new file"
+        )
+    if data.startswith(_OLD_OR_ENCRYPTED_WORKBOOK):
+        raise RefusedError(
+            "the file is an old .xls or has a password; save it as xlsx or CSV without one"
+        )
+    if data.startswith(b"PK\x03\x04"):
+        # openpyxl takes long to import, and most files are CSV.
+        from station.exchange.workbook import workbook_grids
+
+        return workbook_grids(data)
+    return list(delimited_grids(data))
+
+
+def _only_header(grids: list[Grid], columns: Sequence[Column]) -> _Header:
+    required = ", ".join(column.name for column in columns if column.required)
+    headers = [header for grid in grids if (header := _best_header(grid, columns))]
+    if not headers:
+        raise RefusedError(f"the file is empty; it needs a header row with the columns {required}")
+    best = max(headers, key=lambda header: header.rank)
+    if not any(best.names):
+        raise RefusedError(f"no header row was found; begin the table with the columns {required}")
+    if best.missing:
+        raise RefusedError(
+            f"row {best.row_number}: the header has no column {' or '.join(best.missing)}; "
+            f"it needs {required}"
+        )
+    filled = [header for header in headers if not header.missing and _has_rows(header)]
+    if best.grid.sheet and len(filled) > 1:
+        raise RefusedError(
+            f"the sheets {filled[0].grid.sheet!r} and {filled[1].grid.sheet!r} both hold such a "
+            "table; delete or hide one"
+        )
+    return filled[0] if best.grid.sheet and filled else best
+
+
+def _has_rows(header: _Header) -> bool:
+    return any(cell.text for row in header.grid.rows[header.row_number :] for cell in row)
+
+
+def _best_header(grid: Grid, columns: Sequence[Column]) -> _Header | None:
+    known = {
+        _key(text): column.name for column in columns for text in (column.name, *column.aliases)
+    }
+
+    def name_of(heading: str) -> str:
+        return known.get(_key(heading)) or known.get(_key(_REMARK.sub("", heading)), "")
+
+    def header(number: int, headings: list[str]) -> _Header:
+        names = [name_of(heading) for heading in headings]
+        missing = [each.name for each in columns if each.required and each.name not in names]
+        return _Header(grid, number, headings, names, missing)
+
+    candidates = []
+    above: list[str] = []
+    for number, row in enumerate(grid.rows[:_HEADER_WITHIN_ROWS], 1):
+        headings = [cell.text for cell in row]
+        if any(headings):
+            candidates.append(header(number, headings))
+            # A header of two rows: "Code" beside "Capacity", which spans "Red" and "Yellow" below.
+            pairs = zip_longest(headings, above, fillvalue="")
+            if candidates[-1].missing and any(candidates[-1].names):
+                candidates.append(header(number, [lower or upper for lower, upper in pairs]))
+        above = headings
+    complete = [each for each in candidates if not each.missing]
+    # A title such as "Unit" can pass for a header of one column. A real one ends the search.
+    first = next((each for each in complete if each.rank[1] > 1), None)
+    return first or max(candidates, key=lambda each: each.rank, default=None)
+
+
+def _key(heading: str) -> str:
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", heading.casefold())))
+
+
+def _rows(header: _Header, columns: Sequence[Column]) -> Iterator[Row]:
+    grid = header.grid
+    headings = [_key(heading) for heading in header.headings if heading]
+    needed = max(
+        (header.names.index(each.name) + 1 for each in columns if each.required), default=0
+    )
+    for number, cells in enumerate(grid.rows[header.row_number :], header.row_number + 1):
+        if number in grid.broken_rows:
+            raise RefusedError(f"row {number}: a quotation mark has no partner; remove or close it")
+        texts = [cell.text for cell in cells if cell.text]
+        if not texts or _is_total_or_comment(texts):
+            continue
+        # Pasted lists repeat their header.
+        if len(texts) == len(headings) and list(map(_key, texts)) == headings:
+            continue
+        if grid.delimiter:
+            _check_width(number, cells, needed, header)
+        row = {name: cell for name, cell in zip(header.names, cells, strict=False) if name}
+        if any(cell.text for cell in row.values()):
+            yield Row(number, row)
+
+
+def _is_total_or_comment(texts: list[str]) -> bool:
+    if len(texts) == 1 and texts[0].startswith(("# ", "```")):
+        return True
+    return bool(_TOTAL.fullmatch(texts[0])) and all(map(str.isdigit, texts[1:]))
+
+
+def _check_width(number: int, cells: list[Cell], needed: int, header: _Header) -> None:
+    """A delimiter too many or too few moves values under the wrong heading."""
+    width = len(header.names)
+    delimiter = header.grid.delimiter
+    if any(cell.text for cell in cells[width:]):
+        cure = f"put quotation marks around text that holds {delimiter!r}"
+    elif len(cells) < needed or len(cells) == 1 < width:
+        cure = f"write a {delimiter!r} for each blank cell too, or delete the row"
+    else:
+        return
+    raise RefusedError(
+        f"row {number}: the header has {width} cells and this row {len(cells)}; {cure}"
+    )
