@@ -1,8 +1,9 @@
 """The one place that calls zxing-cpp. It needs neither OpenCV nor NumPy."""
 
 from collections.abc import Collection, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 
 import zxingcpp
 from zxingcpp import BarcodeFormat, Binarizer
@@ -29,6 +30,10 @@ class Barcode:
     format: Format
 
 
+# A barcode with its outline in the picture.
+Located = tuple[Barcode, list[Point]]
+
+
 def scan(
     image: object,
     formats: Collection[Format],
@@ -37,20 +42,29 @@ def scan(
     downscale: bool = False,
     invert: bool = False,
     binarizer: Binarizer = Binarizer.LocalAverage,
-) -> Iterator[tuple[Barcode, list[Point]]]:
+) -> Iterator[Located]:
     """Each barcode in a grey Pillow image or array, with its corners."""
     if not formats:  # To zxing-cpp, no formats means all of them.
         return
-    for found in zxingcpp.read_barcodes(
+    read = partial(
+        zxingcpp.read_barcodes,
         image,
-        formats=_zxing_formats(frozenset(formats)),
         try_rotate=rotate,
         try_downscale=downscale,
         try_invert=invert,
         binarizer=binarizer,
         # The default would spell a licence's control characters as <LF> and <CR>.
         text_mode=zxingcpp.TextMode.Plain,
-    ):
+    )
+    try:
+        results = read(formats=_zxing_formats(frozenset(formats)))
+    except ValueError:
+        # zxing-cpp 3.2 raises on some damaged PDF417 codes, which must not cost the other codes.
+        results = []
+        for symbology in formats:
+            with suppress(ValueError):
+                results += read(formats=_zxing_formats(frozenset({symbology})))
+    for found in results:
         at = found.position
         corners = (at.top_left, at.top_right, at.bottom_right, at.bottom_left)
         yield Barcode(found.text, Format(found.symbology.name)), [(p.x, p.y) for p in corners]

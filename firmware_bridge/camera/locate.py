@@ -1,0 +1,205 @@
+"""Finds the patches of a picture that look like a barcode, by their edges.
+
+Any barcode is a patch with edges everywhere. In a linear code they all run one way, in a PDF417
+most do, and in a QR code or Data Matrix they do not.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+from cv2.typing import MatLike
+
+from firmware_bridge.camera.barcodes import Point
+
+_CELL_PX = 4
+_NEIGHBOURS = np.ones((3, 3), np.uint8)
+# 0 if a patch's edges run every way, 1 if all are parallel.
+_MIN_PARALLEL = 0.6
+_MIN_BAR_CELLS = 24
+_MIN_STACK_CELLS = 100
+# Bounds the work on a picture that is stripes all over.
+_MAX_PATCHES = 96
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Patch:
+    # The centres of its cells as rows of (x, y), in the full picture.
+    points: MatLike
+    cell_px: float
+    # Across the bars, in radians.
+    angle: float = 0.0
+    score: float = 0.0
+    # Patches in a row are taken as one code, but may be separate codes.
+    parts: tuple["Patch", ...] = ()
+
+    def turned(self, angle: float) -> MatLike:
+        """The points as (along `angle`, across it)."""
+        return self.points @ _rotation(angle)
+
+    def frame(self) -> tuple[MatLike, float, float]:
+        """The map to the picture from pixels along the code and along its bars, counted from its
+        middle, and the code's length and height."""
+        along, across = self.turned(self.angle).T
+        length = float(np.ptp(along) + self.cell_px)
+        slope = 0.0
+        # Seen at a slant, a code's length is not square to its bars.
+        if length > 1.5 * np.ptp(across):
+            centred = along - along.mean()
+            slope = float(centred @ across / (centred @ centred))
+        middle = (along.min() + along.max()) / 2
+        across = across - slope * (along - middle)
+        height = max(math.sqrt(12) * float(across.std()), self.cell_px)
+        sheared = np.array([[1, 0, middle], [slope, 1, across.mean()]])
+        return _rotation(self.angle) @ sheared, length, height
+
+    def lies_within(self, outlines: Sequence[Sequence[Point]]) -> bool:
+        shapes = [np.array(outline, np.float32) for outline in outlines]
+        some = self.points[:: max(1, len(self.points) // 16)].tolist()
+        inside = sum(
+            any(cv2.pointPolygonTest(shape, point, True) > -self.cell_px for shape in shapes)
+            for point in some
+        )
+        return inside > 0.7 * len(some)
+
+
+def _rotation(angle: float) -> MatLike:
+    cos, sin = math.cos(angle), math.sin(angle)
+    return np.array([[cos, -sin], [sin, cos]])
+
+
+def patch_at(corners: Sequence[Point]) -> Patch:
+    """The patch inside a code's corners, which start at its top left and run clockwise."""
+    top_left, top_right, _, bottom_left = np.array(corners, float)
+    along, down = top_right - top_left, bottom_left - top_left
+    points = [top_left + along * x / 20 + down * y / 4 for x in range(21) for y in range(5)]
+    return Patch(np.array(points), _CELL_PX, math.atan2(along[1], along[0]))
+
+
+def halved(picture: MatLike) -> MatLike:
+    rows, columns = picture.shape
+    even = picture[: rows - rows % 2, : columns - columns % 2]
+    return cv2.resize(even, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA)
+
+
+class Edges:
+    """The strength and direction of edges, cell by cell, in a picture reduced `shrink` times."""
+
+    def __init__(self, small: MatLike, shrink: int) -> None:
+        self._small = small
+        self._cell_px = _CELL_PX * shrink
+        dx = cv2.Scharr(small, cv2.CV_32F, 1, 0, scale=1 / 16)
+        dy = cv2.Scharr(small, cv2.CV_32F, 0, 1, scale=1 / 16)
+        xy = _per_cell(dx * dy)
+        xx, yy = _per_cell(np.square(dx, out=dx)), _per_cell(np.square(dy, out=dy))
+        energy = xx + yy + 1
+        self._strength = np.sqrt(energy)
+        # The direction as a vector at twice its angle, so that a bar's two edges add up.
+        self._cos = cv2.blur((xx - yy) / energy, (3, 3))
+        self._sin = cv2.blur(2 * xy / energy, (3, 3))
+        self._parallel = cv2.magnitude(self._cos, self._sin)
+
+    def bars(self) -> list[Patch]:
+        """Patches of parallel edges, the likeliest first."""
+        # A lone edge or line is thinner than three cells, so it does not survive opening.
+        dense = cv2.morphologyEx(self._strength, cv2.MORPH_OPEN, _NEIGHBOURS)
+        even = dense > 0.4 * cv2.blur(self._strength, (5, 5))
+        mask = ((self._parallel > _MIN_PARALLEL) & even).astype(np.uint8)
+        merit = np.sqrt(dense) * self._parallel**2
+        patches = []
+        mask = cv2.morphologyEx(mask, cv2.MORPH_OPEN, _NEIGHBOURS)
+        for cells in _components(mask, _MIN_BAR_CELLS):
+            angle = math.atan2(self._sin[cells].sum(), self._cos[cells].sum()) / 2
+            score = float(merit[cells].sum())
+            patches.append(Patch(self._points(cells), self._cell_px, angle, score))
+        return _best_first(_joined(_best_first(patches)[:_MAX_PATCHES]))
+
+    def stacks(self) -> list[Patch]:
+        """Large patches of strong edges that run mostly one way, as in a PDF417."""
+        strength = cv2.blur(self._strength, (3, 3))
+        dense = cv2.morphologyEx(strength, cv2.MORPH_OPEN, _NEIGHBOURS, iterations=2)
+        patches = []
+        for cells in _components((dense > 0.55 * dense.max()).astype(np.uint8), _MIN_STACK_CELLS):
+            cos, sin = self._cos[cells].mean(), self._sin[cells].mean()
+            angle, score = math.atan2(sin, cos) / 2, float(dense[cells].sum())
+            patch = Patch(self._points(cells), self._cell_px, angle, score)
+            length, height = np.ptp(patch.turned(angle), axis=0)
+            solid = len(patch.points) * self._cell_px**2 > 0.6 * length * height
+            if solid and length > 1.3 * height and 0.15 < math.hypot(cos, sin) < 0.8:
+                patches.append(patch)
+        return _best_first(patches)
+
+    def grids(self) -> Iterator[Patch]:
+        """Patches of bright paper that are dense with mixed edges, the likeliest first."""
+        mixed = cv2.erode(np.log(self._strength * (1.02 - self._parallel)), _NEIGHBOURS)
+        brightness = cv2.blur(_per_cell(self._small).astype(np.float32), (9, 9))
+        surroundings = cv2.blur(self._strength, (25, 25))
+        merit = cv2.blur(mixed, (5, 5)) + np.log((brightness + 1) / np.sqrt(surroundings))
+        usual = float(np.median(merit[::4, ::4]))
+        for _ in range(_MAX_PATCHES):
+            score = float(merit.max())
+            if score == -math.inf:
+                return
+            row, column = np.unravel_index(merit.argmax(), merit.shape)
+            # In the dark, noise leaves a code little above its surroundings.
+            mask = (merit >= score - np.clip(0.25 * (score - usual), 0.1, 0.6)).astype(np.uint8)
+            cv2.floodFill(mask, np.zeros(np.add(mask.shape, 2), np.uint8), (column, row), (2,))
+            cells = np.nonzero(cv2.dilate(mask, _NEIGHBOURS, iterations=2) == 2)
+            merit[cells] = -math.inf
+            yield Patch(self._points(cells), self._cell_px, score=score)
+
+    def _points(self, cells: tuple[MatLike, ...]) -> MatLike:
+        return (np.column_stack(cells[::-1]) + 0.5) * self._cell_px - 0.5
+
+
+def _per_cell(values: MatLike) -> MatLike:
+    return halved(halved(values))  # OpenCV halves much faster than it quarters.
+
+
+def _components(mask: MatLike, min_cells: int) -> Iterator[tuple[MatLike, MatLike]]:
+    _, labels, boxes, _ = cv2.connectedComponentsWithStats(mask, connectivity=4)
+    for label, (left, top, width, height, cells) in enumerate(boxes.tolist()):
+        if label and cells >= min_cells:
+            rows, columns = np.nonzero(labels[top : top + height, left : left + width] == label)
+            yield rows + top, columns + left
+
+
+def _best_first(patches: list[Patch]) -> list[Patch]:
+    return sorted(patches, key=lambda patch: -patch.score)
+
+
+def _joined(patches: list[Patch]) -> list[Patch]:
+    """Glare, a smear or a wide bar cuts a code into patches that lie in a row."""
+    joined = []
+    while patches:
+        whole, *patches = patches
+        while beside := _continuations(whole, patches):
+            patches = [other for other in patches if other not in beside]
+            parts = (*(whole.parts or [whole]), *beside)
+            points = np.vstack([part.points for part in parts])
+            score = sum(part.score for part in parts)
+            whole = Patch(points, whole.cell_px, whole.angle, score, parts)
+        joined.append(whole)
+    return joined
+
+
+def _continuations(patch: Patch, others: list[Patch]) -> list[Patch]:
+    found = []
+    ours = None
+    for other in others:
+        if abs(math.sin(other.angle - patch.angle)) < 0.15:
+            ours = ours or _extent(patch, patch.angle)
+            theirs = _extent(other, patch.angle)
+            gap = max(ours[0], theirs[0]) - min(ours[2], theirs[2])
+            shared = min(ours[3], theirs[3]) - max(ours[1], theirs[1])
+            low, high = sorted((ours[3] - ours[1], theirs[3] - theirs[1]))
+            if shared > 0.6 * low and gap < 1.5 * high + 2 * patch.cell_px:
+                found.append(other)
+    return found
+
+
+def _extent(patch: Patch, angle: float) -> list[float]:
+    points = patch.turned(angle)
+    return [*points.min(axis=0).tolist(), *points.max(axis=0).tolist()]
