@@ -19,7 +19,7 @@ class SimulatedCamera:
     def show(
         self,
         *texts: str,
-        seconds: float = 0.7,
+        seconds: float = 1.2,
         symbology: Format = Format.CODE_128,
         degrees: float = 25,
     ) -> None:

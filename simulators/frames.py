@@ -117,8 +117,7 @@ def _frame(random: Generator, tag: MatLike | None, bar_px: float, condition: Con
         centre = random.uniform(lowest, np.maximum(lowest, (WIDTH, HEIGHT) - outline.max(axis=0)))
         _lay(scene, tag, outline + centre)
     if Condition.GLARE in troubles:
-        scene += _glare(random, centre + random.uniform(-20, 20, 2) * bar_px)
-        np.minimum(scene, 255, out=scene)
+        scene = (scene + _glare(random, centre + random.uniform(-20, 20, 2) * bar_px)).clip(max=255)
     if Condition.MOTION_BLUR in troubles:
         scene = cv2.filter2D(scene, -1, _streak(random.uniform(4, 9), random.uniform(0, math.pi)))
     if Condition.LOW_LIGHT in troubles:
@@ -199,7 +198,7 @@ def _glare(random: Generator, centre: MatLike) -> MatLike:
     radius = random.uniform(40, 110)
     across = np.exp(-(((np.arange(WIDTH) - centre[0]) / radius) ** 2) / 2)
     down = np.exp(-(((np.arange(HEIGHT) - centre[1]) / radius) ** 2) / 2)
-    return (np.outer(down, across) * random.uniform(150, 230)).astype(np.float32)
+    return np.asarray(np.outer(down, across) * random.uniform(150, 230), np.float32)
 
 
 def _streak(length_px: float, angle: float) -> MatLike:

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 from cv2.typing import MatLike
+from numpy.typing import NDArray
 
 from firmware_bridge.camera.barcodes import Point
 
@@ -22,6 +23,9 @@ _MIN_BAR_CELLS = 24
 _MIN_STACK_CELLS = 100
 # Bounds the work on a picture that is stripes all over.
 _MAX_PATCHES = 96
+
+# Rows and columns.
+_Cells = tuple[NDArray[np.intp], ...]
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -109,8 +113,9 @@ class Edges:
         mask = ((self._parallel > _MIN_PARALLEL) & even).astype(np.uint8)
         merit = np.sqrt(dense) * self._parallel**2
         patches = []
-        mask = cv2.morphologyEx(mask, cv2.MORPH_OPEN, _NEIGHBOURS)
-        for cells in _components(mask, _MIN_BAR_CELLS):
+        for cells in _components(
+            cv2.morphologyEx(mask, cv2.MORPH_OPEN, _NEIGHBOURS), _MIN_BAR_CELLS
+        ):
             angle = math.atan2(self._sin[cells].sum(), self._cos[cells].sum()) / 2
             score = float(merit[cells].sum())
             patches.append(Patch(self._points(cells), self._cell_px, angle, score))
@@ -142,7 +147,7 @@ class Edges:
             score = float(merit.max())
             if score == -math.inf:
                 return
-            row, column = np.unravel_index(merit.argmax(), merit.shape)
+            row, column = divmod(int(merit.argmax()), merit.shape[1])
             # In the dark, noise leaves a code little above its surroundings.
             mask = (merit >= score - np.clip(0.25 * (score - usual), 0.1, 0.6)).astype(np.uint8)
             cv2.floodFill(mask, np.zeros(np.add(mask.shape, 2), np.uint8), (column, row), (2,))
@@ -150,7 +155,7 @@ class Edges:
             merit[cells] = -math.inf
             yield Patch(self._points(cells), self._cell_px, score=score)
 
-    def _points(self, cells: tuple[MatLike, ...]) -> MatLike:
+    def _points(self, cells: _Cells) -> MatLike:
         return (np.column_stack(cells[::-1]) + 0.5) * self._cell_px - 0.5
 
 
@@ -158,7 +163,7 @@ def _per_cell(values: MatLike) -> MatLike:
     return halved(halved(values))  # OpenCV halves much faster than it quarters.
 
 
-def _components(mask: MatLike, min_cells: int) -> Iterator[tuple[MatLike, MatLike]]:
+def _components(mask: MatLike, min_cells: int) -> Iterator[_Cells]:
     _, labels, boxes, _ = cv2.connectedComponentsWithStats(mask, connectivity=4)
     for label, (left, top, width, height, cells) in enumerate(boxes.tolist()):
         if label and cells >= min_cells:

@@ -121,4 +121,4 @@ def _black_and_white(levels: MatLike, *, reach_px: int, faintest: float) -> MatL
     paper = cv2.blur(cv2.morphologyEx(levels, cv2.MORPH_CLOSE, window), (3, 3))
     contrast = paper - cv2.blur(cv2.erode(levels, window), window.shape)
     above_cut = levels - paper + np.maximum(contrast / 2, faintest * float(contrast.mean()))
-    return (cv2.resize(above_cut, None, fx=2, fy=2) > 0).view(np.uint8)
+    return np.asarray(cv2.resize(above_cut, None, fx=2, fy=2) > 0).view(np.uint8)

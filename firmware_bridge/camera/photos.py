@@ -3,6 +3,7 @@
 import io
 import warnings
 from collections.abc import Callable, Collection
+from pathlib import Path
 
 from PIL import Image, ImageOps, UnidentifiedImageError
 
@@ -50,6 +51,17 @@ def read_photo(
     else:
         found = _read_by_turning(picture, formats)
     return [barcode for barcode in found if accepts is None or accepts(barcode.text)]
+
+
+def photo_file(path: Path) -> bytes:
+    """No more of the file than it takes to know that it is too large."""
+    try:
+        with path.open("rb") as file:
+            return file.read(MAX_PHOTO_BYTES + 1)
+    except IsADirectoryError as error:
+        raise PhotoError("this is a folder; name the photos in it") from error
+    except OSError as error:
+        raise PhotoError(f"{error.strerror}; check the path and its permissions") from error
 
 
 def grey_picture(data: bytes) -> Image.Image:

@@ -10,7 +10,8 @@ from dataclasses import dataclass
 from enum import IntEnum
 
 from firmware_bridge.camera.barcodes import Barcode
-from firmware_bridge.camera.settings import TRUNCATABLE, WITHOUT_CHECKSUM, CameraSettings, Format
+from firmware_bridge.camera.settings import TRUNCATABLE, WITHOUT_CHECKSUM, CameraSettings
+from firmware_bridge.licence import is_licence
 from firmware_bridge.reads import Read, Unreadable
 
 _CARD_PREFIX = "TT."
@@ -20,8 +21,8 @@ _SETTLE_S = 0.35
 _SETTLE_FRAMES = 3
 # Nobody swaps one card for another this fast: they are on one sheet that is moving past.
 _CARD_SWAP_S = 0.35
-# A foreign code is only worth a warning if somebody seems to be presenting it.
-_FOREIGN_S = 1.0
+# A code held this long is being presented, and is not just drifting through the view.
+_DELIBERATE_S = 0.95
 # On a slow machine a long time may be only one frame, which may just have been blurred.
 _FORGET_FRAMES = 3
 
@@ -48,6 +49,8 @@ class _Sighting:
     frames: int = 0
     frames_missed: int = 0
     checksummed: bool = False
+    # It came straight after a card, so it may be the next one on a sheet.
+    follows_card: bool = False
     # Reported, or ruled out for as long as it stays in view.
     spent: bool = False
 
@@ -91,7 +94,9 @@ class Sightings:
         key = _key(barcode.text)
         seen = self._recent.get(key)
         if seen is None:
+            before = max(self._recent.values(), key=lambda other: other.last_s, default=None)
             seen = self._recent[key] = _Sighting(barcode.text, self._kind(barcode), now_s, now_s)
+            seen.follows_card = before is not None and before.kind is _Kind.CARD
         if seen.frames_missed or not seen.frames:
             seen.frames += 1
         seen.last_s = now_s
@@ -106,7 +111,7 @@ class Sightings:
             return _Kind.STUB
         if key.startswith(_CARD_PREFIX):
             return _Kind.CARD
-        if barcode.format is Format.PDF417 and key.startswith("@"):
+        if is_licence(barcode.text):
             return _Kind.LICENCE
         return _Kind.TAG
 
@@ -150,10 +155,12 @@ def _same_tag(one: str, other: str) -> bool:
 
 
 def _is_certain(seen: _Sighting) -> bool:
-    if seen.kind in (_Kind.CARD, _Kind.STUB):
+    if seen.kind is _Kind.CARD:
+        return seen.held_for(_DELIBERATE_S if seen.follows_card else _SETTLE_S)
+    if seen.kind is _Kind.STUB:
         return seen.held_for(_SETTLE_S)
     if seen.kind is _Kind.FOREIGN:
-        return seen.held_for(_FOREIGN_S)
+        return seen.held_for(_DELIBERATE_S)
     return seen.checksummed or seen.frames >= 2
 
 

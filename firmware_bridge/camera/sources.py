@@ -15,7 +15,7 @@ import cv2
 import numpy as np
 from cv2.typing import MatLike
 
-from firmware_bridge.camera.photos import MAX_PHOTO_BYTES, PhotoError, grey_picture
+from firmware_bridge.camera.photos import PhotoError, grey_picture, photo_file
 from firmware_bridge.camera.settings import CameraSettings
 from firmware_bridge.reads import ReaderDownError
 
@@ -245,9 +245,8 @@ class _Folder:
             return None
         name, changed_ns = entry = min(waiting, key=lambda entry: _in_counting_order(entry[0]))
         try:
-            with (self._path / name).open("rb") as file:
-                picture = np.asarray(grey_picture(file.read(MAX_PHOTO_BYTES + 1)))
-        except (OSError, PhotoError) as error:
+            picture = np.asarray(grey_picture(photo_file(self._path / name)))
+        except PhotoError as error:
             if abs(time.time() - changed_ns / 1e9) > _WRITING_S:
                 _log.warning("camera: skipped %s: %s", name, error)
                 self._shown.add(entry)
