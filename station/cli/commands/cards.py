@@ -1,0 +1,97 @@
+"""tagtrail cards"""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, TypeVar
+
+import typer
+
+from station.cli.printing import Agency, Output, write_pdf
+from station.incident.errors import RefusedError
+from station.paperwork.paper import Paper
+
+_Row = TypeVar("_Row")
+
+app = typer.Typer()
+_cards = typer.Typer(help="Make control cards.\n\nExample: tagtrail cards print -o cards.pdf")
+app.add_typer(_cards, name="cards")
+
+
+@_cards.command("print")
+def _print(
+    output: Output,
+    units: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A list of units, as CSV or xlsx.")
+    ] = None,
+    hospitals: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A list of hospitals, as CSV or xlsx.")
+    ] = None,
+    unit: Annotated[
+        list[str] | None, typer.Option(metavar="ID[=TEXT]", help="One unit. Can be repeated.")
+    ] = None,
+    hospital: Annotated[
+        list[str] | None, typer.Option(metavar="CODE[=NAME]", help="One hospital. Can be repeated.")
+    ] = None,
+    data: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Take the units and hospitals known in this data folder."),
+    ] = None,
+    agency: Agency = "",
+    paper: Annotated[Paper, typer.Option(case_sensitive=False, help="The paper.")] = Paper.LETTER,
+) -> None:
+    """Write the control cards, and a picture guide for each station role, as a PDF.
+
+    Example: tagtrail cards print --unit M12 --unit M14 --hospitals hospitals.csv -o cards.pdf
+    """
+    from station.exchange.rosters import read_hospitals, read_units
+    from station.paperwork.cards import card_sheets
+
+    unit_notes, hospital_names = _known_in(data) if data else ({}, {})
+    unit_notes |= {row.id: _unit_note(row.kind, row.agency) for row in _read(units, read_units)}
+    hospital_names |= {row.code: row.name for row in _read(hospitals, read_hospitals)}
+    _add_typed(unit_notes, unit or [])
+    _add_typed(hospital_names, hospital or [])
+    printout = card_sheets(paper, unit_notes, hospital_names, agency)
+    warnings = [
+        f"there are no {kind} cards, which loading needs; give --{kind}, --{kind}s or --data"
+        for kind, cards in (("unit", unit_notes), ("hospital", hospital_names))
+        if not cards
+    ]
+    write_pdf(output, printout.pdf, [*warnings, *printout.warnings])
+    print(f"Wrote {printout.pages} pages to {output}. Print it at actual size.")
+
+
+def _known_in(folder: Path) -> tuple[dict[str, str], dict[str, str]]:
+    from station.journal.node import read_picture
+
+    picture = read_picture(folder)
+    return (
+        {code: _unit_note(unit.kind, unit.agency) for code, unit in sorted(picture.units.items())},
+        {code: hospital.name or "" for code, hospital in sorted(picture.hospitals.items())},
+    )
+
+
+def _unit_note(kind: str | None, agency: str | None) -> str:
+    return " · ".join(filter(None, [(kind or "").upper(), agency]))
+
+
+def _read(path: Path | None, reader: Callable[[bytes], list[_Row]]) -> list[_Row]:
+    from station.exchange.tables import MAX_TABLE_BYTES
+
+    if path is None:
+        return []
+    with path.open("rb") as file:
+        content = file.read(MAX_TABLE_BYTES + 1)
+    try:
+        return reader(content)
+    except RefusedError as error:
+        raise RefusedError(f"{path}: {error}") from error
+
+
+def _add_typed(descriptions: dict[str, str], options: list[str]) -> None:
+    from station.exchange.rosters import checked_code
+
+    for option in options:
+        text, _, description = option.partition("=")
+        code = checked_code(text)
+        descriptions[code] = description.strip() or descriptions.get(code, "")

@@ -1,0 +1,57 @@
+"""What each control card says, for the sheets and for their pictures in the guides."""
+
+from typing import NamedTuple
+
+from reportlab.lib.colors import Color, HexColor, white
+
+from station.incident.tags import CARD_PREFIX
+from station.paperwork import categories
+from station.paperwork.document import INK
+
+# None of them can be taken for a category's colour.
+_UNIT_BLUE = HexColor("#1558b0")
+_HOSPITAL_BLUE = HexColor("#cfe6fa")
+
+
+class Face(NamedTuple):
+    code: str
+    kind: str
+    title: str
+    note: str
+    colour: Color = INK
+    lettering: Color = white
+    look: categories.Look | None = None
+
+
+def category_card(look: categories.Look) -> Face:
+    code = f"{CARD_PREFIX}CAT.{look.word}"
+    return Face(code, "CATEGORY", look.word, look.meaning, look.colour, look.lettering, look)
+
+
+def unit_card(unit_id: str, description: str = "") -> Face:
+    return Face(f"{CARD_PREFIX}UNIT.{unit_id}", "UNIT", unit_id, description, _UNIT_BLUE)
+
+
+def hospital_card(code: str, name: str = "") -> Face:
+    return Face(f"{CARD_PREFIX}HOSP.{code}", "HOSPITAL", code, name, _HOSPITAL_BLUE, INK)
+
+
+def _action(word: str, where: str, note: str) -> Face:
+    return Face(CARD_PREFIX + word, where, word, note)
+
+
+DEPART = _action("DEPART", "LOADING", "The unit you are loading leaves now.")
+UNDO = _action("UNDO", "ANY STATION", "Takes back the last thing done here.")
+ACTION_CARDS = (
+    DEPART,
+    _action("UNLOAD", "LOADING", "The tag you scan next comes off its unit."),
+    _action("CONFIRM", "LOADING", "Yes: the tag just read from a distance is being loaded."),
+    _action("LINK", "ANY STATION", "Scan the tag, this card, then the chip that belongs to it."),
+    UNDO,
+)
+CATEGORY_CARDS = tuple(
+    map(
+        category_card,
+        (categories.RED, categories.YELLOW, categories.GREEN, categories.GREY, categories.BLACK),
+    )
+)

@@ -1,0 +1,27 @@
+"""A PDF as a printer and a scanner would meet it."""
+
+import pypdfium2
+import zxingcpp
+
+DPI = 200
+PIXELS_PER_MM = DPI / 25.4
+
+
+def page_images(pdf):
+    with pypdfium2.PdfDocument(pdf) as document:
+        return [page.render(DPI / 72, grayscale=True).to_pil().copy() for page in document]
+
+
+def page_texts(pdf):
+    with pypdfium2.PdfDocument(pdf) as document:
+        return [" ".join(page.get_textpage().get_text_range().split()) for page in document]
+
+
+def barcodes(image):
+    formats = (zxingcpp.BarcodeFormat.Code128, zxingcpp.BarcodeFormat.QRCode)
+    return zxingcpp.read_barcodes(image, formats, try_downscale=False)
+
+
+def codes(image):
+    """(symbology, text) of every barcode, sorted."""
+    return sorted((read.format.name, read.text) for read in barcodes(image))
