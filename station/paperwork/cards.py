@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from station.incident.errors import RefusedError
 from station.paperwork import categories
 from station.paperwork.barcodes import code128_width, draw_code128
 from station.paperwork.card_faces import (

@@ -26,14 +26,15 @@ SYSTEM_FONT_FOLDERS = tuple(
 # ReportLab brings Bitstream Vera along, so there is one font even on a bare machine.
 _BUNDLED = Path(reportlab.__file__).parent / "fonts"
 # Those that look most like Helvetica come first.
-_PREFERRED = ("liberationsans-", "arial", "dejavusans.", "dejavusans-", "notosans-", "droidsans")
+_PREFERRED = ("liberationsans-", "arial", "dejavusans[-.]", "notosans-", "droidsans")
 _UNSUITABLE = re.compile("italic|oblique|light|thin|emoji|math", re.IGNORECASE)
 _BOLD = re.compile(r"bold|bd\.", re.IGNORECASE)
 
 
 def script_of(character: str) -> str:
     """Such as ARABIC or CJK."""
-    return unicodedata.name(character, "UNNAMED").split()[0]
+    is_letter = unicodedata.category(character)[0] in "LM"
+    return unicodedata.name(character, "RARE").split()[0] if is_letter else "SYMBOL"
 
 
 def font_with(letters: str, bold: bool, folders: tuple[Path, ...]) -> str | None:
@@ -49,7 +50,7 @@ def font_with(letters: str, bold: bool, folders: tuple[Path, ...]) -> str | None
 def _candidates(folders: tuple[Path, ...], script: str, bold: bool) -> list[Path]:
     def rank(path: Path) -> tuple[bool, int, bool, str]:
         name = path.name.lower()
-        liking = next((n for n, start in enumerate(_PREFERRED) if name.startswith(start)), 99)
+        liking = next((n for n, start in enumerate(_PREFERRED) if re.match(start, name)), 99)
         return script not in name, liking, bool(_BOLD.search(name)) != bold, name
 
     return [*sorted(_files(folders), key=rank), _BUNDLED / ("VeraBd.ttf" if bold else "Vera.ttf")]

@@ -143,7 +143,7 @@ class Typesetter:
         for (level, font), group in groupby(placed, lambda each: each[:2]):
             part = [letter for *_, letter in group]
             if font:
-                runs.append((level, self._set(part, font, backwards=level == 1)))
+                runs.append((level, self._set("".join(part), font, backwards=level == 1)))
             else:
                 runs += [(level, self._stand_in(letter, bold)) for letter in part]
         return in_visual_order(runs)
@@ -154,8 +154,7 @@ class Typesetter:
             return _helvetica(bold)
         return font_with(text, bold, self._font_folders)
 
-    def _set(self, letters: list[str], font: str, backwards: bool) -> _Run:
-        text = "".join(letters)
+    def _set(self, text: str, font: str, backwards: bool) -> _Run:
         joined = _JOINED.search(text)
         if joined and getattr(pdfmetrics.getFont(font), "shapable", False):
             shaped: Any = ttfonts.shapeStr(text, font, 1, force=True)
@@ -166,7 +165,8 @@ class Typesetter:
                 "install the Python package uharfbuzz"
             )
         if backwards:
-            text = "".join(reversed(letters)).translate(_MIRRORED)
+            # Right-to-left fonts expect a vowel point to be drawn before its letter.
+            text = text[::-1].translate(_MIRRORED)
         return _plain(re.sub(f"[{_JOINERS}]", "", text), font)
 
     def _stand_in(self, letter: str, bold: bool) -> _Run:
@@ -177,7 +177,7 @@ class Typesetter:
             self._warn(
                 f"no font on this machine has some {script_of(letter[0])} characters, so they are "
                 f"printed {'without an accent' if is_latin else 'as ?'}; install a TrueType font "
-                "that has them, such as fonts-noto-core or fonts-droid-fallback"
+                "that has them, such as fonts-noto-core, fonts-droid-fallback or fonts-nanum"
             )
         run = _plain(base if is_latin else "?", _helvetica(bold))
         return _Run(run.font, run.glyphs, run.width_em, known if is_latin else "")

@@ -1,8 +1,8 @@
 from itertools import combinations
 
 import pytest
-
 from station.incident.cards import CardKind, card_in
+
 from station.paperwork.cards import card_sheets
 from station.paperwork.paper import Paper
 from tests.support.pdf import PIXELS_PER_MM, barcodes, page_images, page_texts
@@ -19,7 +19,9 @@ EXPECTED = [
 
 @pytest.fixture(scope="module", params=Paper)
 def pages(request):
-    return [barcodes(page) for page in page_images(card_sheets(request.param, UNITS, HOSPITALS).pdf)]
+    return [
+        barcodes(page) for page in page_images(card_sheets(request.param, UNITS, HOSPITALS).pdf)
+    ]
 
 
 def test_every_card_reads_back_once_and_the_station_knows_it(pages):

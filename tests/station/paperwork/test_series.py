@@ -15,7 +15,15 @@ VERSION_1 = (
 def test_overlap_is_exactly_the_tags_in_both():
     everything = [
         Series(prefix, digits, first, last)
-        for prefix, digits in [("A", 2), ("A", 3), ("A0", 2), ("A1", 2), ("B", 2), ("", 3), ("0", 2)]
+        for prefix, digits in [
+            ("A", 2),
+            ("A", 3),
+            ("A0", 2),
+            ("A1", 2),
+            ("B", 2),
+            ("", 3),
+            ("0", 2),
+        ]
         for first, last in [(0, 9), (9, 20), (90, 99), (95, 105)]
         if last < 10**digits
     ]

@@ -31,7 +31,9 @@ def cut(image, left, top, width, height):
 )
 def test_every_code_on_every_tag_reads_back(paper, series):
     pages = page_images(tag_sheets(series, paper, "Lakeside Fire", drill=True).pdf)
-    assert [side / PIXELS_PER_MM for side in pages[0].size] == pytest.approx(SIZES_MM[paper], abs=0.2)
+    assert [side / PIXELS_PER_MM for side in pages[0].size] == pytest.approx(
+        SIZES_MM[paper], abs=0.2
+    )
     width, height = SIZES_MM[paper]
     halves = [cut(page, left, 0, width / 2, height) for page in pages for left in (0, width / 2)]
     tags = list(series)
@@ -61,7 +63,16 @@ def test_a_second_decoder_agrees():
 def test_categories_are_words_and_a_drill_marks_every_part():
     series = Series("FD-", 5, 1, 1)
     (real,) = page_texts(tag_sheets(series, Paper.LETTER, "Côte-Nord").pdf)
-    for word in ("RED", "YELLOW", "GREEN", "GREY", "BLACK", "IMMEDIATE", "Côte-Nord", "page 1 of 1"):
+    for word in (
+        "RED",
+        "YELLOW",
+        "GREEN",
+        "GREY",
+        "BLACK",
+        "IMMEDIATE",
+        "Côte-Nord",
+        "page 1 of 1",
+    ):
         assert word in real
     assert "DRILL" not in real
     (drill,) = page_texts(tag_sheets(series, Paper.LETTER, drill=True).pdf)
@@ -77,7 +88,7 @@ STOCK = {
 }
 
 
-@pytest.mark.parametrize("prefix", ["FD-", "LAKESIDE-FIRE"])
+@pytest.mark.parametrize("prefix", ["FD-", "LAKESIDE-FD-"])
 @pytest.mark.parametrize("stock", LabelStock)
 def test_each_label_holds_its_own_codes_clear_of_its_edges(stock, prefix):
     columns, rows, left, top, width, height, pitch = STOCK[stock]
@@ -111,4 +122,4 @@ def test_any_mix_of_digits_and_letters_reads_back():
 
 def test_bars_are_never_made_too_thin():
     with pytest.raises(RefusedError, match="too long"):
-        draw_code128(Document("Code", Paper.A4), Box(0, 0, 30, 10), "LAKESIDE-FIRE00001")
+        label_sheets(Series("LAKESIDE-FIRE", 5, 1, 1), LabelStock.AVERY_L7160)
