@@ -1,6 +1,7 @@
 """Code 128 and QR as vector shapes, sized for office printers."""
 
 import re
+from typing import Any
 
 import zxingcpp
 from barcode import Code128
@@ -60,13 +61,13 @@ def _reads_as(modules: str) -> str | None:
     margin = "0" * _QUIET_MODULES
     row = bytes(0 if module == "1" else 255 for module in margin + modules + margin)
     image = memoryview(row).cast("B", (1, len(row)))
-    read = zxingcpp.read_barcode(image, zxingcpp.BarcodeFormat.Code128, is_pure=True)
+    formats = zxingcpp.BarcodeFormats(zxingcpp.BarcodeFormat.Code128)
+    read = zxingcpp.read_barcode(image, formats, is_pure=True)
     return read.text if read else None
 
 
 def _rows(text: str, symbology: zxingcpp.BarcodeFormat) -> list[str]:
-    image = memoryview(zxingcpp.create_barcode(text, symbology).to_image(add_quiet_zones=False))
-    assert image.shape
+    image: Any = zxingcpp.create_barcode(text, symbology).to_image(add_quiet_zones=False)
     width = image.shape[1]
-    modules = "".join("0" if pixel else "1" for pixel in image.tobytes())
+    modules = "".join("0" if pixel else "1" for pixel in memoryview(image).tobytes())
     return [modules[start : start + width] for start in range(0, len(modules), width)]

@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 from reportlab.lib.colors import Color, HexColor
 from reportlab.lib.pagesizes import A4, LETTER
 from reportlab.lib.units import mm
-from reportlab.pdfgen.canvas import FILL_NON_ZERO, Canvas
+from reportlab.pdfgen.canvas import Canvas
 
 from station.paperwork.fonts import Style, Typesetter
 from station.paperwork.paper import Paper
@@ -23,6 +23,8 @@ DRILL = HexColor("#6a1b9a")
 
 # Inside what any office printer can reach.
 MARGIN = 12.0
+# ReportLab's FILL_NON_ZERO.
+_FILL_OVERLAPS = 1
 _LEADING = 1.25
 # The height of Helvetica's capitals, in ems.
 _CAPITAL = 0.72
@@ -186,7 +188,7 @@ class Document:
         for box in boxes:
             path.rect(*self._rectangle(box))
         self._pen(fill, None, 0)
-        self._canvas.drawPath(path, stroke=0, fill=1, fillMode=FILL_NON_ZERO)
+        self._canvas.drawPath(path, stroke=0, fill=1, fillMode=_FILL_OVERLAPS)
 
     def circle(
         self, centre: Point, radius: float, fill: Color | None, stroke: Color | None = None

@@ -170,7 +170,7 @@ class Typesetter:
         return _plain(re.sub(f"[{_JOINERS}]", "", text), font)
 
     def _stand_in(self, letter: str, bold: bool) -> _Run:
-        base, *accents = unicodedata.normalize("NFD", letter)
+        base, *accents = list(unicodedata.normalize("NFD", letter))
         known = "".join(accent for accent in accents if accent in _ACCENTS)
         is_latin = _is_western(base)
         if not is_latin or len(known) < len(accents):

@@ -41,7 +41,17 @@ def test_cards_from_files_and_options(tmp_path):
     (tmp_path / "hospitals.csv").write_text("code,name,red,yellow,green\nMGH,Mercy General,1,2,3\n")
     pdf = tmp_path / "cards.pdf"
     result = tagtrail(
-        *("cards", "print", "-o", pdf, "--unit", "e4", "--hospital", "sl=St Luke", "--hospital=mgh"),
+        *(
+            "cards",
+            "print",
+            "-o",
+            pdf,
+            "--unit",
+            "e4",
+            "--hospital",
+            "sl=St Luke",
+            "--hospital=mgh",
+        ),
         *("--units", tmp_path / "units.csv", "--hospitals", tmp_path / "hospitals.csv"),
     )
     assert result.stderr == ""
