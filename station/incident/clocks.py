@@ -1,0 +1,141 @@
+"""Turns each run's monotonic times into UTC."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+from station.incident.events.base import LATEST_MS, Event, Moment
+from station.incident.events.system import ClockSet, ClockSynced, RunStarted
+
+# A slower exchange could be wrong by over a second.
+EXACT_ROUND_TRIP_MS = 2000
+# Twice what an uncompensated crystal drifts.
+_DRIFT = 100e-6
+
+
+class Correction(NamedTuple):
+    approximate: bool
+    offset: int
+    # How wrong it could be when it was measured, and when that was.
+    error: float
+    measured_at: int
+    # The run whose clock it goes back to.
+    source: str
+
+    def error_at(self, mono: int) -> float:
+        return self.error + abs(mono - self.measured_at) * _DRIFT
+
+
+class Clocks:
+    def __init__(self) -> None:
+        self._readings: defaultdict[str, list[Event]] = defaultdict(list)
+        self._boot_of: dict[str, str] = {}
+        self._runs_of_boot: defaultdict[str, set[str]] = defaultdict(set)
+        self._followers: defaultdict[str, set[str]] = defaultdict(set)
+        self._cache: dict[str, list[Correction]] = {}
+
+    def add(self, event: Event) -> set[str]:
+        """Take a clock event, and return the runs whose times may have changed."""
+        body = event.body
+        if isinstance(body, RunStarted):
+            if body.boot is None or event.seq != 1:
+                return set()
+            self._boot_of[event.run] = body.boot
+            self._runs_of_boot[body.boot].add(event.run)
+        else:
+            self._readings[event.run].append(event)
+            if isinstance(body, ClockSynced):
+                self._followers[body.reference].add(event.run)
+        affected = self._depending_on(event.run)
+        for run in affected:
+            self._cache.pop(run, None)
+        return affected
+
+    def when(self, event: Event) -> Moment:
+        if event.stated is not None:
+            return Moment(_showable(event.stated.ms), event.stated.approximate)
+        return self.at(event.run, event.mono, event.wall)
+
+    def at(self, run: str, mono: int, wall: int) -> Moment:
+        correction = self.correction(run, mono)
+        if correction is None:
+            return Moment(_showable(wall), True)
+        return Moment(_showable(mono + correction.offset), correction.approximate)
+
+    def correction(self, run: str, mono: int) -> Correction | None:
+        corrections = self._cache.get(run)
+        if corrections is None:
+            corrections = self._cache[run] = self._corrections(run, frozenset())
+        return _best(corrections, mono)
+
+    def has_reading(self, run: str) -> bool:
+        return run in self._readings
+
+    def comparable(self, run: str, other: str) -> bool:
+        """Whether the time between two runs' events is known, even if the time of day is not."""
+        return bool(self._bases(run) & self._bases(other))
+
+    def _bases(self, run: str) -> set[str]:
+        corrections = self._corrections(run, frozenset())
+        runs = {run, *(correction.source for correction in corrections)}
+        exact = {""} if any(not correction.approximate for correction in corrections) else set()
+        return exact | {self._boot_of.get(each, each) for each in runs}
+
+    def _siblings(self, run: str) -> set[str]:
+        boot = self._boot_of.get(run)
+        return self._runs_of_boot[boot] if boot else set()
+
+    def _depending_on(self, run: str) -> set[str]:
+        found, waiting = {run}, [run]
+        while waiting:
+            current = waiting.pop()
+            borrowers = {run for run in self._siblings(current) if run not in self._readings}
+            lent = borrowers if current in self._readings else set()
+            for other in (self._followers.get(current, set()) | lent) - found:
+                found.add(other)
+                waiting.append(other)
+        return found
+
+    def _corrections(self, run: str, asking: frozenset[str]) -> list[Correction]:
+        if run in asking:
+            return []
+        if run not in self._readings:
+            return [
+                correction
+                for sibling in self._siblings(run)
+                if sibling in self._readings
+                for correction in self._corrections(sibling, asking | {run})
+            ]
+        # A collector's last good word on the time holds for its whole run.
+        settings = [
+            (body.trusted, event.seq, Correction(not body.trusted, body.offset, 0, event.mono, run))
+            for event in self._readings[run]
+            if isinstance(body := event.body, ClockSet)
+        ]
+        own = [max(settings)[2]] if settings else []
+        if own and not own[0].approximate:
+            return own
+        followed = [
+            self._followed(event, event.body, asking | {run})
+            for event in self._readings[run]
+            if isinstance(event.body, ClockSynced)
+        ]
+        return own + followed
+
+    def _followed(self, event: Event, sync: ClockSynced, asking: frozenset[str]) -> Correction:
+        offset, approximate, source = sync.offset, not sync.trusted, sync.reference
+        reference_mono = event.mono + sync.offset - sync.reference_offset
+        if latest := _best(self._corrections(sync.reference, asking), reference_mono):
+            offset += latest.offset - sync.reference_offset
+            approximate, source = latest.approximate, latest.source
+        slow = sync.round_trip > EXACT_ROUND_TRIP_MS
+        return Correction(approximate or slow, offset, sync.round_trip / 2, event.mono, source)
+
+
+def _best(corrections: list[Correction], mono: int) -> Correction | None:
+    if len(corrections) == 1:
+        return corrections[0]
+    return min(corrections, key=lambda c: (c.approximate, c.error_at(mono), c), default=None)
+
+
+def _showable(ms: int) -> int:
+    return ms if 0 <= ms <= LATEST_MS else min(max(ms, 0), LATEST_MS)

@@ -1,0 +1,104 @@
+"""The envelope that every event shares, and the vocabulary of its bodies."""
+
+from enum import StrEnum
+from typing import Annotated, ClassVar, NamedTuple
+
+from msgspec import Meta, Struct
+
+from station.incident.tags import MAX_TAG_CHARS
+
+NAME_PATTERN = r"\A[A-Za-z0-9][A-Za-z0-9_-]{0,39}\Z"
+MAX_CODE_CHARS = 32
+# The start of the year 9000: any time up to it can be shown as a date in any zone.
+LATEST_MS = 221_845_392_000_000
+
+Name = Annotated[str, Meta(pattern=NAME_PATTERN)]
+Tag = Annotated[str, Meta(min_length=1, max_length=MAX_TAG_CHARS)]
+Code = Annotated[str, Meta(min_length=1, max_length=MAX_CODE_CHARS)]
+Line = Annotated[str, Meta(max_length=200)]
+Paragraph = Annotated[str, Meta(max_length=2000)]
+Count = Annotated[int, Meta(ge=0, le=1_000_000)]
+Millis = Annotated[int, Meta(ge=-LATEST_MS, le=LATEST_MS)]
+Seq = Annotated[int, Meta(ge=1, le=2**31 - 1)]
+
+EventId = tuple[str, int]
+# What an event is about, such as ("unit", "M12"). Events are ordered within each subject.
+Subject = tuple[str, str]
+
+
+UNFILED_PREFIX = "unfiled-"
+
+
+def unfiled_key(run: str) -> str:
+    """Where a run's scans gather if they name no incident, until a collector places them."""
+    return UNFILED_PREFIX + run[-32:]
+
+
+class Role(StrEnum):
+    TREATMENT = "treatment"
+    LOADING = "loading"
+    HOSPITAL = "hospital"
+
+
+class Category(StrEnum):
+    """Most urgent first."""
+
+    RED = "red"
+    YELLOW = "yellow"
+    GREEN = "green"
+    GREY = "grey"
+    BLACK = "black"
+
+
+class Moment(NamedTuple):
+    """Milliseconds since 1970 in UTC."""
+
+    ms: int
+    approximate: bool = False
+
+
+class Record(Struct, frozen=True, omit_defaults=True, gc=False):
+    """A group of fields inside a body. None means unknown."""
+
+
+class Body(Struct, frozen=True, omit_defaults=True, gc=False, tag_field="kind"):
+    # Personal bodies reach only the patient's own hospital, and a purge erases them.
+    personal: ClassVar[bool] = False
+    # False for what outlasts incidents, such as the list of hospitals.
+    in_incident: ClassVar[bool] = True
+
+    def patient_tags(self) -> tuple[str, ...]:
+        return ()
+
+    def subjects(self) -> tuple[Subject, ...]:
+        """What it is about, other than patients."""
+        return ()
+
+
+class Ignored(Body, frozen=True, tag="ignored"):
+    """Stands in for a body that a newer version wrote, that is malformed or that was purged."""
+
+
+class Event(Struct, omit_defaults=True, gc=False, kw_only=True):
+    run: Name
+    seq: Seq
+    station: Name
+    wall: Millis
+    mono: Millis
+    incident: Name | None = None
+    # For each other run, its last event on the same patients and subjects that the author had.
+    knew: dict[str, int] | None = None
+    who: Line | None = None
+    personal: bool = False
+    # When it happened, if that is not when it was recorded: a paper log, a moved scan.
+    stated: Moment | None = None
+    body: Body
+
+    @property
+    def id(self) -> EventId:
+        return self.run, self.seq
+
+    def knew_of(self, other: "Event") -> bool:
+        if self.run == other.run:
+            return self.seq > other.seq
+        return self.knew is not None and self.knew.get(other.run, 0) >= other.seq

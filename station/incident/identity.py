@@ -1,0 +1,77 @@
+"""Who a patient is, from what was typed and what documents were found with them."""
+
+import unicodedata
+
+from msgspec import structs
+
+from station.incident.events.base import Event
+from station.incident.events.patient import Described, Details, IdentityOffered
+from station.incident.fields import edited, given_fields
+
+# Two guesses at one person's age differ by less.
+_AGE_GAP_YEARS = 20
+
+
+def details_from(events: list[Event]) -> tuple[Details, tuple[Event, ...]]:
+    """The details, and the documents still waiting for a person's word."""
+    details, offers = Details(), list[Event]()
+    for event in events:
+        if isinstance(event.body, Described):
+            details = edited(details, event.body.details, event.body.cleared)
+            if event.body.details.identity_confirmed:
+                offers = [offer for offer in offers if not event.knew_of(offer)]
+        else:
+            offers.append(event)
+    offered = {_stated(offer) for offer in offers}
+    # Of documents in different names, none is chosen.
+    if len(offered) == 1 and details.name is None:
+        details = edited(offered.pop(), details)
+        details = structs.replace(details, identity_confirmed=False)
+    return details, tuple(offers)
+
+
+def contradict(events: list[Event]) -> bool:
+    """Whether statements that still stand describe different people."""
+    if len(events) < 2:
+        return False
+    standing: dict[str, list[tuple[Event, object]]] = {}
+    for event in events:
+        values = given_fields(_stated(event))
+        cleared = event.body.cleared if isinstance(event.body, Described) else ()
+        for field in ("name", "sex", "age", "birth_date"):
+            if field not in values and field not in cleared:
+                continue
+            kept = standing.get(field, [])
+            if isinstance(event.body, Described):
+                kept = [each for each in kept if not event.knew_of(each[0])]
+            standing[field] = [*kept, (event, values[field])] if field in values else kept
+    return any(
+        _differ(first, second)
+        for statements in standing.values()
+        for index, (_, first) in enumerate(statements)
+        for _, second in statements[:index]
+    )
+
+
+def name_words(name: str) -> list[str]:
+    """A name's words without case, accents or punctuation."""
+    letters = (c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
+    return "".join(c if c.isalnum() else " " for c in letters).casefold().split()
+
+
+def _differ(first: object, second: object) -> bool:
+    if isinstance(first, int) and isinstance(second, int):
+        return abs(first - second) >= _AGE_GAP_YEARS
+    if isinstance(first, str) and isinstance(second, str):
+        return first != second and not set(name_words(first)) & set(name_words(second))
+    return first != second
+
+
+def _stated(event: Event) -> Details:
+    body = event.body
+    if isinstance(body, IdentityOffered):
+        return Details(
+            name=body.name, birth_date=body.birth_date, sex=body.sex, identity_source=body.source
+        )
+    assert isinstance(body, Described)
+    return body.details

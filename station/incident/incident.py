@@ -1,0 +1,208 @@
+"""One incident's part of the picture. Only the patients that an event touches are folded again."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from datetime import UTC, tzinfo
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+from station.incident.events.base import Body, Event, Moment
+from station.incident.events.lifecycle import IncidentInfo
+from station.incident.events.patient import Merged
+from station.incident.histories import Histories, Withdrawals
+from station.incident.ordering import When, in_order
+from station.incident.patient import Patient
+from station.incident.patient_fold import fold_patient
+
+
+class Incident:
+    def __init__(
+        self,
+        id_: str,
+        when: When,
+        withdrawals: Withdrawals,
+        printed_tag: Callable[[str], str],
+        version: int,
+    ) -> None:
+        self.id = id_
+        self.keys: frozenset[str] = frozenset()
+        self.info = IncidentInfo()
+        self.opened_at: Moment | None = None
+        self.closed_at: Moment | None = None
+        self.purged = False
+        self.patients: dict[str, Patient] = {}
+        self.histories = Histories(when, withdrawals)
+        self.when = when
+        # Whoever follows `changed_since` from before this version must start afresh.
+        self.built_at_version = version
+        self._withdrawals = withdrawals
+        self._printed_tag = printed_tag
+        self._by_id: dict[str, list[Event]] = {}
+        self._neighbours: defaultdict[str, set[str]] = defaultdict(set)
+        self._main_id: dict[str, str] = {}
+        self._stale: set[str] = set()
+        self._changed_at: dict[str, int] = {}
+        self._on_unit: defaultdict[str, set[str]] = defaultdict(set)
+        self._following_unit: defaultdict[str, set[str]] = defaultdict(set)
+
+    @property
+    def is_open(self) -> bool:
+        return self.closed_at is None
+
+    @property
+    def drill(self) -> bool:
+        return bool(self.info.drill)
+
+    @property
+    def title(self) -> str:
+        return self.info.name or "Unnamed incident"
+
+    def zone(self, default: tzinfo = UTC) -> tzinfo:
+        try:
+            return ZoneInfo(self.info.timezone) if self.info.timezone else default
+        except (ZoneInfoNotFoundError, ValueError, OSError):
+            return default
+
+    def patient(self, any_id: str) -> Patient | None:
+        """Found by tag number, chip id, or a tag that was replaced or merged."""
+        tag = self._main_id.get(any_id) or self._printed_tag(any_id)
+        return self.patients.get(self._main_id.get(tag, tag))
+
+    def carried_by(self, unit: str) -> list[Patient]:
+        """All who are or were on a unit, over all its trips."""
+        return [self.patients[tag] for tag in sorted(self._on_unit.get(unit, ()))]
+
+    def units_used(self) -> list[str]:
+        return sorted(unit for unit, tags in self._on_unit.items() if tags)
+
+    def recorded_for(self, any_id: str) -> list[Event]:
+        """Every event under any of a patient's ids, undone or not, in order."""
+        ids = self._same_person(any_id, self._joins_of)
+        events = {event.id: event for id_ in ids for event in self._by_id.get(id_, ())}
+        return in_order(list(events.values()), self.when)
+
+    def changed_since(self, version: int) -> list[str]:
+        """Tags of the patients who changed, appeared or went after that version of the picture."""
+        tags = []
+        for tag in reversed(self._changed_at):
+            if self._changed_at[tag] <= version:
+                break
+            tags.append(tag)
+        return tags
+
+    def background_of(self, body: Body) -> Iterator[Event]:
+        for tag in body.patient_tags():
+            yield from self.recorded_for(tag)
+        for subject in body.subjects():
+            yield from self.histories.recorded(*subject)
+
+    def add(self, event: Event) -> None:
+        body = event.body
+        tags = body.patient_tags()
+        for tag in tags if len(tags) < 2 else set(tags):
+            if tag in self._by_id:
+                self._by_id[tag].append(event)
+            else:
+                self._by_id[tag] = [event]
+                self.relink(tag)
+        if isinstance(body, Merged):
+            self._connect(body.tag, body.into)
+        self._stale.update(tags)
+        for subject in body.subjects():
+            self.histories.add(subject, event)
+            self.reconsider(event)
+
+    def reconsider(self, event: Event) -> None:
+        """The event was undone, or its time has changed."""
+        self._stale.update(event.body.patient_tags())
+        for kind, name in event.body.subjects():
+            self.histories.reconsider((kind, name))
+            if kind == "trip":
+                self._stale.update(self._following_unit.pop(name, ()))
+
+    def relink(self, chip: str) -> None:
+        if chip in self._by_id:
+            if (tag := self._printed_tag(chip)) != chip:
+                self._connect(chip, tag)
+            self._stale.add(chip)
+
+    def settle(self, version: int) -> None:
+        stale, self._stale = self._stale, set()
+        while stale:
+            tag = stale.pop()
+            if tag not in self._neighbours:
+                events = self._withdrawals.standing(self._by_id.get(tag, []), tag)
+                self._refold(tag, (), events, version)
+                continue
+            # Any ids that were ever joined may have come apart or together.
+            ids = self._same_person(tag, self._neighbours.__getitem__)
+            stale -= ids
+            while ids:
+                person = self._same_person(ids.pop(), self._joins_of)
+                ids -= person
+                self._refold_person(person, version)
+
+    def _connect(self, first: str, second: str) -> None:
+        self._neighbours[first].add(second)
+        self._neighbours[second].add(first)
+
+    def _points_to(self, id_: str) -> set[str]:
+        """The ids that this one was merged into or is a chip of."""
+        events = self._withdrawals.standing(self._by_id.get(id_, []), id_)
+        targets = {e.body.into for e in events if isinstance(e.body, Merged) and e.body.tag == id_}
+        if id_ in self._by_id:
+            targets.add(self._printed_tag(id_))
+        return targets - {id_}
+
+    def _joins_of(self, id_: str) -> set[str]:
+        backwards = {
+            other for other in self._neighbours.get(id_, ()) if id_ in self._points_to(other)
+        }
+        return backwards | self._points_to(id_) if id_ in self._neighbours else backwards
+
+    @staticmethod
+    def _same_person(start: str, next_to: Callable[[str], set[str]]) -> set[str]:
+        found, waiting = {start}, [start]
+        while waiting:
+            new = next_to(waiting.pop()) - found
+            found |= new
+            waiting.extend(new)
+        return found
+
+    def _refold_person(self, ids: set[str], version: int) -> None:
+        main = min(ids, key=lambda id_: (bool(self._points_to(id_)), id_))
+        others = tuple(sorted(ids - {main}))
+        self._main_id[main] = main
+        for other in others:
+            self._main_id[other] = main
+            self._put(other, None, version)
+        events = {
+            event.id: event
+            for id_ in ids
+            for event in self._withdrawals.standing(self._by_id.get(id_, []), id_)
+        }
+        self._refold(main, others, list(events.values()), version)
+
+    def _refold(self, tag: str, others: tuple[str, ...], events: list[Event], version: int) -> None:
+        def trip_events(unit: str) -> list[Event]:
+            self._following_unit[unit].add(tag)
+            return self.histories.of("trip", unit)
+
+        patient = fold_patient(tag, self.id, in_order(events, self.when), self.when, trip_events)
+        if patient:
+            patient.other_ids = others
+        self._put(tag, patient, version)
+
+    def _put(self, tag: str, patient: Patient | None, version: int) -> None:
+        before = self.patients.get(tag)
+        if before is None and patient is None:
+            return
+        if before and before.ride and before.ride.unit:
+            self._on_unit[before.ride.unit].discard(tag)
+        if patient is None:
+            del self.patients[tag]
+        else:
+            self.patients[tag] = patient
+            if patient.ride and patient.ride.unit:
+                self._on_unit[patient.ride.unit].add(tag)
+        self._changed_at.pop(tag, None)
+        self._changed_at[tag] = version

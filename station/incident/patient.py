@@ -1,0 +1,111 @@
+"""One patient, as the events show them. The fold builds these; everything else only reads."""
+
+from enum import StrEnum
+
+from msgspec import Struct
+
+from station.incident.events.base import Category, Event, Moment
+from station.incident.events.patient import Assessment, Details, Disposition
+
+
+class Status(StrEnum):
+    TREATMENT = "treatment"
+    LOADED = "loaded"
+    EN_ROUTE = "en_route"
+    ARRIVED = "arrived"
+    ADMITTED = "admitted"
+    SURGERY = "surgery"
+    DISCHARGED = "discharged"
+    TRANSFERRED = "transferred"
+    NON_TRANSPORT = "non_transport"
+    REFUSED = "refused"
+    DECEASED = "deceased"
+    MORGUE = "morgue"
+
+
+class Flag(StrEnum):
+    MISSED_TREATMENT = "missed_treatment"
+    MISSED_LOADING = "missed_loading"
+    WALK_IN = "walk_in"
+    WRONG_HOSPITAL = "wrong_hospital"
+    NO_UNIT = "no_unit"
+    NO_DESTINATION = "no_destination"
+    CATEGORY_CONFLICT = "category_conflict"
+    UNIT_CONFLICT = "unit_conflict"
+    # What is recorded under this number does not fit one person.
+    TWO_PEOPLE = "two_people"
+    # Depends on the time of asking, so only `flags_at` gives it.
+    OVERDUE = "overdue"
+
+
+class Ride(Struct, gc=False):
+    """The trip from the scene."""
+
+    event: Event
+    loaded_at: Moment
+    unit: str | None
+    destination: str | None
+    departed_at: Moment | None = None
+    departure: Event | None = None
+
+
+class Visit(Struct, gc=False):
+    hospital: str
+    arrived_at: Moment
+    disposition: Disposition | None = None
+    disposed_at: Moment | None = None
+    transfer_to: str | None = None
+
+
+class Patient(Struct, gc=False):
+    tag: str
+    incident: str
+    # In order, without those that were undone.
+    events: list[Event]
+    first_seen: Moment
+    last_seen: Moment
+    other_ids: tuple[str, ...] = ()
+    status: Status = Status.TREATMENT
+    category: Category | None = None
+    first_category: Category | None = None
+    triaged_at: Moment | None = None
+    entered_at: Moment | None = None
+    ride: Ride | None = None
+    visits: tuple[Visit, ...] = ()
+    # An end at the scene: not transported, or dead.
+    scene_disposition: Disposition | None = None
+    scene_disposed_at: Moment | None = None
+    details: Details = Details()
+    assessment: Assessment = Assessment()
+    # Identity documents that nobody has confirmed or rejected yet.
+    offers: tuple[Event, ...] = ()
+    record_numbers: tuple[tuple[str, str], ...] = ()
+    flags: tuple[Flag, ...] = ()
+
+    @property
+    def unit(self) -> str | None:
+        return self.ride.unit if self.ride else None
+
+    @property
+    def destination(self) -> str | None:
+        """Where they were last sent."""
+        for visit in reversed(self.visits):
+            if visit.disposition is Disposition.TRANSFERRED:
+                return visit.transfer_to
+        return self.ride.destination if self.ride else None
+
+    @property
+    def hospital(self) -> str | None:
+        """Where they last arrived."""
+        return self.visits[-1].hospital if self.visits else None
+
+    def record_number(self, hospital: str | None) -> str | None:
+        return next((n for code, n in reversed(self.record_numbers) if code == hospital), None)
+
+    def belongs_to(self, hospital: str) -> bool:
+        """Whether this hospital may see their personal details."""
+        if self.status in (Status.LOADED, Status.EN_ROUTE, Status.TRANSFERRED) and (
+            self.destination == hospital
+        ):
+            return True
+        return any(visit.hospital == hospital for visit in self.visits)
