@@ -1,0 +1,182 @@
+"""One durable connection to SQLite or PostgreSQL, migrated, and opened again after any failure."""
+
+import sqlite3
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import sqlalchemy as sa
+from sqlalchemy.exc import ArgumentError, DBAPIError, SQLAlchemyError
+
+from station.incident.errors import RefusedError
+from station.journal.schema import REVISION
+
+JOURNAL_FILE = "journal.sqlite"
+# Another process, such as an import, holds the write lock for milliseconds.
+_BUSY_TIMEOUT_S = 10
+# Any number that other users of a PostgreSQL database are unlikely to lock.
+_WRITE_LOCK = 0x7A67_7A11
+_DAMAGE_CODES = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
+
+
+class JournalError(RefusedError):
+    """The journal cannot be read or written just now. Nothing was recorded."""
+
+
+class DamagedJournalError(JournalError):
+    pass
+
+
+class Database:
+    def __init__(self, location: Path | str) -> None:
+        """`location` is an SQLite file or a database URL."""
+        url = _url(location)
+        self.file = Path(url.database or "") if url.get_backend_name() == "sqlite" else None
+        self.name = str(self.file or url.render_as_string(hide_password=True))
+        self.engine = _sqlite_engine(url) if self.file else _postgres_engine(url)
+        self._connection: sa.Connection | None = None
+        self._lock = threading.RLock()
+
+    @contextmanager
+    def reading(self) -> Iterator[sa.Connection]:
+        with self._connected() as connection:
+            yield connection
+
+    @contextmanager
+    def writing(self) -> Iterator[sa.Connection]:
+        """A transaction that is on disk when the block ends."""
+        with self._connected() as connection, self._transaction(connection):
+            yield connection
+
+    def scrub(self) -> None:
+        """Leave no trace of overwritten rows in the files."""
+        with self._connected() as connection:
+            if self.file is None:
+                connection.exec_driver_sql("VACUUM FULL")
+                return
+            connection.exec_driver_sql("VACUUM")
+            if connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)").scalar():
+                raise JournalError(f"another process is reading {self.name}; try again")
+
+    def close(self) -> None:
+        with self._lock:
+            connection, self._connection = self._connection, None
+            if connection is not None:
+                with suppress(SQLAlchemyError):
+                    connection.close()
+
+    @contextmanager
+    def _transaction(self, connection: sa.Connection) -> Iterator[None]:
+        # One writer at a time, so that positions are committed in order and a cursor skips none.
+        if self.file:
+            connection.exec_driver_sql("BEGIN IMMEDIATE")
+        else:
+            connection.exec_driver_sql(f"BEGIN; SELECT pg_advisory_xact_lock({_WRITE_LOCK})")
+        try:
+            yield
+            connection.exec_driver_sql("COMMIT")
+        except BaseException:
+            # Closing rolls back, even when the disk refuses all else.
+            self.close()
+            raise
+
+    @contextmanager
+    def _connected(self) -> Iterator[sa.Connection]:
+        with self._lock:
+            try:
+                yield self._connection or self._connect()
+            except (DBAPIError, sqlite3.Error) as error:
+                self.close()
+                raise self._explained(getattr(error, "orig", error)) from error
+
+    def _connect(self) -> sa.Connection:
+        connection = self._connection = self.engine.connect()
+        if _revision(connection) != REVISION:
+            with self._transaction(connection):
+                self._migrate(connection)
+        return connection
+
+    def _migrate(self, connection: sa.Connection) -> None:
+        from alembic import command, config, util
+
+        settings = config.Config(attributes={"connection": connection})
+        settings.set_main_option("script_location", "station.journal:migrations")
+        try:
+            command.upgrade(settings, "head")
+        except util.CommandError as error:
+            raise RefusedError(
+                f"{self.name} was written by a newer TagTrail; upgrade this one"
+            ) from error
+
+    def _explained(self, cause: BaseException) -> JournalError:
+        reason = str(cause).partition("\n")[0]
+        if getattr(cause, "sqlite_errorcode", 0) & 0xFF in _DAMAGE_CODES:
+            return self.damaged(reason)
+        cure = "free some space or make it writable" if self.file else "check the database server"
+        return JournalError(f"cannot use {self.name} ({reason}); {cure}")
+
+    def damaged(self, reason: str) -> DamagedJournalError:
+        return DamagedJournalError(
+            f"{self.name} is damaged ({reason}); starting its station or collector "
+            "moves it aside and saves what can be read"
+        )
+
+
+def _revision(connection: sa.Connection) -> str | None:
+    if not connection.dialect.has_table(connection, "alembic_version"):
+        return None
+    return connection.exec_driver_sql("SELECT version_num FROM alembic_version").scalar()
+
+
+def _url(location: Path | str) -> sa.URL:
+    if isinstance(location, Path):
+        return sa.URL.create("sqlite", database=str(location))
+    refusal = RefusedError("--db is not understood; write postgresql://USER@HOST/DATABASE")
+    try:
+        url = sa.make_url(location)
+    except (ArgumentError, ValueError) as error:
+        raise refusal from error
+    if url.get_backend_name() in ("postgres", "postgresql"):
+        return url.set(drivername="postgresql+psycopg")
+    if url.get_backend_name() != "sqlite" or url.database in (None, "", ":memory:"):
+        raise refusal
+    return url
+
+
+def _sqlite_engine(url: sa.URL) -> sa.Engine:
+    engine = _engine(url, timeout=_BUSY_TIMEOUT_S, check_same_thread=False)
+
+    @sa.event.listens_for(engine, "connect")
+    def make_durable(connection: sqlite3.Connection, _: object) -> None:
+        connection.execute("PRAGMA journal_mode=WAL")
+        connection.execute("PRAGMA synchronous=FULL")
+
+    return engine
+
+
+def _postgres_engine(url: sa.URL) -> sa.Engine:
+    try:
+        return _engine(
+            url,
+            connect_timeout=5,
+            tcp_user_timeout=5000,
+            # A collector that freezes while writing must not hold up the other.
+            options="-c synchronous_commit=on -c idle_in_transaction_session_timeout=5000",
+        )
+    except ImportError as error:
+        raise RefusedError(
+            "PostgreSQL needs its driver; install TagTrail with the extra [postgres]"
+        ) from error
+
+
+def _engine(url: sa.URL, **connect_args: Any) -> sa.Engine:
+    return sa.create_engine(
+        url,
+        isolation_level="AUTOCOMMIT",
+        poolclass=sa.NullPool,
+        # Error texts would otherwise quote patients' details.
+        hide_parameters=True,
+        connect_args=connect_args,
+    )

@@ -1,0 +1,150 @@
+"""Keeps a picture level with a journal, holding in memory only the incidents that are wanted."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+
+from station.incident.events import codec
+from station.incident.events.base import Event, Moment
+from station.incident.filing import still_receiving
+from station.incident.incident import Incident
+from station.incident.picture import Picture
+from station.journal.store import Entry, Extent, Journal, Row, shelf_of
+
+Keep = Callable[[Incident, Moment], bool]
+
+
+def keep_open(incident: Incident, _: Moment) -> bool:
+    return incident.is_open
+
+
+def keep_all(_: Incident, __: Moment) -> bool:
+    return True
+
+
+keep_receiving: Keep = still_receiving
+
+
+class Projection:
+    def __init__(self, journal: Journal, keep: Keep, now: Callable[[Picture], Moment]) -> None:
+        self.picture = Picture()
+        self.position = 0
+        self.extents: dict[str, Extent] = {}
+        self._journal = journal
+        self._keep = keep
+        self._now = now
+        self._loaded = False
+        # The shelves whose events are all in the picture.
+        self._shelves = {""}
+        self._asked_for: set[str] = set()
+        self._purged: set[str] = set()
+        self._filings_seen = -1
+
+    def catch_up(self) -> None:
+        if not self._loaded:
+            self.reload()
+        rows = list(self._journal.everything(self.position))
+        if rows:
+            self.extents = self._journal.extents()
+            self.position = rows[-1].position
+            self._show(_decoded(rows))
+
+    def reload(self) -> None:
+        self._loaded = False
+        self.position = self._journal.last_position()
+        self.extents = self._journal.extents()
+        self.picture = Picture(version=self.picture.version + 1)
+        self._shelves, self._filings_seen = {""}, -1
+        self.picture.add(_decoded(self._journal.on_shelf("")))
+        self._purged = self._purged_keys()
+        self._erase()
+        # An incident whose opening never arrived is known by its scans alone.
+        self._load(set(self._journal.shelves()) - set(self.picture.filings))
+        self._show(())
+        self._loaded = True
+
+    def append(
+        self,
+        entries: Sequence[Entry],
+        stored_by: str,
+        *,
+        own: bool,
+        with_state: Mapping[str, str] | None = None,
+    ) -> int:
+        if self._purged:
+            entries = [self._without_purged(entry) for entry in entries]
+        appended = self._journal.append(entries, stored_by, own=own, with_state=with_state)
+        held = self.extents
+        new = [e for e, _ in entries if e.run not in held or e.seq > held[e.run].highest]
+        if appended.before == self.position and len(new) == appended.after - appended.before:
+            self.position = appended.after
+            self.extents.update(appended.extents)
+            self._show(new)
+            return len(new)
+        # Another process wrote too, or a gap was filled: the journal knows which rows are new.
+        self.catch_up()
+        return appended.after - appended.before
+
+    def fetch(self, key: str) -> Incident | None:
+        if incident := self.picture.incident(key):
+            self._asked_for |= incident.keys
+            self._load(incident.keys)
+        return self.picture.incident(key)
+
+    def put_away(self) -> None:
+        """Drops what was not asked for since the call before."""
+        asked_for, self._asked_for = self._asked_for, set()
+        if self._shelves - self._wanted() - asked_for:
+            self._asked_for = asked_for
+            self.reload()
+            self._asked_for = set()
+
+    def _show(self, events: Iterable[Event]) -> None:
+        picture = self.picture
+        shelves, known = self._shelves, picture.filings
+        picture.add([e for e in events if (shelf := shelf_of(e)) in shelves or shelf not in known])
+        if picture.filings_version == self._filings_seen:
+            return
+        if self._purged_keys() - self._purged:
+            self.reload()
+            return
+        self._load(self._wanted())
+        self._filings_seen = picture.filings_version
+
+    def _wanted(self) -> set[str]:
+        now = self._now(self.picture)
+        return {""}.union(
+            *(
+                incident.keys
+                for incident in self.picture.incidents.values()
+                if self._keep(incident, now) or incident.keys & self._asked_for
+            )
+        )
+
+    def _load(self, shelves: Iterable[str]) -> None:
+        missing = sorted(set(shelves) - self._shelves)
+        self.picture.add(e for shelf in missing for e in _decoded(self._journal.on_shelf(shelf)))
+        self._shelves.update(missing)
+
+    def _purged_keys(self) -> set[str]:
+        return {
+            key
+            for incident in self.picture.incidents.values()
+            for key in incident.keys
+            # Scans that only a station's guess puts here may be of today's incident.
+            if (incident.purged and not self.picture.filings[key].undecided)
+            or self.picture.filings[key].purged
+        }
+
+    def _erase(self) -> None:
+        done = ",".join(sorted(self._purged))
+        if done and done != self._journal.state("purged"):
+            self._journal.erase(self._journal.personal_rows(self._purged), {"purged": done})
+
+    def _without_purged(self, entry: Entry) -> Entry:
+        if entry.event.personal and entry.event.incident in self._purged:
+            erased = codec.erased(entry.event)
+            return Entry(erased, codec.encode(erased))
+        return entry
+
+
+def _decoded(rows: Iterable[Row]) -> Iterable[Event]:
+    return (codec.decode(row.payload) for row in rows)

@@ -1,0 +1,55 @@
+"""The tables as they are today. Every change here needs a migration."""
+
+import sqlalchemy as sa
+
+# The newest migration. Comparing with it spares each start the import of Alembic.
+REVISION = "0001"
+
+metadata = sa.MetaData()
+
+# SQLite numbers rows by itself only in a column declared INTEGER.
+_Serial = sa.BigInteger().with_variant(sa.Integer(), "sqlite")
+
+events = sa.Table(
+    "events",
+    metadata,
+    sa.Column("position", _Serial, primary_key=True),
+    sa.Column("run", sa.String(40), nullable=False),
+    sa.Column("seq", sa.Integer, nullable=False),
+    # The incident id it is filed under; empty for what is needed whatever incident is open.
+    sa.Column("shelf", sa.String(40), nullable=False),
+    sa.Column("personal", sa.Boolean, nullable=False),
+    # The run that wrote this row. It tells a position from the same one in a restored copy.
+    sa.Column("stored_by", sa.String(40), nullable=False),
+    sa.Column("checksum", sa.BigInteger, nullable=False),
+    sa.Column("payload", sa.LargeBinary, nullable=False),
+    sa.UniqueConstraint("run", "seq", name="events_id"),
+    sa.Index("events_shelf", "shelf"),
+)
+
+runs = sa.Table(
+    "runs",
+    metadata,
+    sa.Column("run", sa.String(40), primary_key=True),
+    sa.Column("contiguous", sa.Integer, nullable=False),
+    sa.Column("highest", sa.Integer, nullable=False),
+    # Recorded in this folder, rather than received.
+    sa.Column("own", sa.Boolean, nullable=False),
+    sa.Column("acknowledged", sa.Integer, nullable=False),
+)
+
+state = sa.Table(
+    "state",
+    metadata,
+    sa.Column("key", sa.String(200), primary_key=True),
+    sa.Column("value", sa.Text, nullable=False),
+)
+
+set_aside = sa.Table(
+    "set_aside",
+    metadata,
+    sa.Column("number", _Serial, primary_key=True),
+    sa.Column("source", sa.Text, nullable=False),
+    sa.Column("reason", sa.Text, nullable=False),
+    sa.Column("payload", sa.LargeBinary, nullable=False),
+)
