@@ -1,0 +1,119 @@
+"""Keeps a node in step with a collector, and tells the collector how the node is."""
+
+import logging
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from msgspec import structs
+
+from station.journal.node import Node
+from station.sync import messages, topics
+from station.sync.link import Link, LinkSettings
+from station.sync.messages import Status
+from station.sync.pump import Pump
+from station.sync.uplink import Uplink
+
+_log = logging.getLogger(__name__)
+
+_COUNT_EVERY_MS = 500
+# A late will from an earlier connection may have overwritten the retained status.
+_RESTATE_EVERY_MS = 30_000
+
+
+@dataclass(frozen=True)
+class LinkState:
+    in_touch: bool
+    waiting: int
+    # Since the collector's feed was last known to be up to date; None if never in this run.
+    knowledge_age_ms: int | None
+
+
+class Follower(Pump):
+    def __init__(
+        self,
+        node: Node,
+        settings: LinkSettings,
+        describe: Callable[[], Status],
+        *,
+        hospital: str | None = None,
+        forwarding: bool = False,
+    ) -> None:
+        """`describe` gives the role, readers and screen; the rest of the status is added here."""
+        super().__init__(node, "follower")
+        self._describe = describe
+        self._uplink = Uplink(
+            node,
+            lambda payload: self._link.publish(topics.up(node.station), payload),
+            hospital=hospital,
+            forwarding=forwarding,
+        )
+        self._link: Link = Link(
+            settings,
+            f"{node.station}-{node.run}",
+            [topics.down(node.station), topics.COLLECTOR_STATUS],
+            (topics.status(node.station), messages.encode(Status(node.run, online=False))),
+            self,
+        )
+        self._stated: Status | None = None
+        self._stated_at = self._counted_at = self._waiting = 0
+        self._was_answered = False
+
+    def start(self) -> None:
+        super().start()
+        self._link.start()
+
+    def stop(self) -> None:
+        self._link.stop()
+        super().stop()
+
+    def in_touch(self) -> bool:
+        return self._uplink.in_touch
+
+    def fresh_at(self) -> int | None:
+        return self._uplink.fresh_at
+
+    def state(self) -> LinkState:
+        fresh_at = self.fresh_at()
+        age_ms = None if fresh_at is None else self.node.clock.mono_ms() - fresh_at
+        return LinkState(self.in_touch(), self._waiting, age_ms)
+
+    def on_link(self, up: bool) -> None:
+        self._stated = None
+        if up:
+            self._uplink.connected()
+        else:
+            self._uplink.disconnected()
+
+    def on_message(self, topic: str, payload: bytes) -> None:
+        if topic == topics.COLLECTOR_STATUS:
+            self._uplink.collector_appeared()
+            self._stated = None
+        else:
+            self._uplink.receive(topic, payload)
+
+    def on_tick(self) -> None:
+        if self._uplink.silent:
+            self._uplink.disconnected()
+            self._link.drop()
+        if self._uplink.answered != self._was_answered:
+            self._was_answered = not self._was_answered
+            _log.info("the collector %s", "answers" if self._was_answered else "is out of reach")
+        try:
+            self._uplink.tick()
+            self._count()
+        finally:
+            self._state_status()
+
+    def _count(self) -> None:
+        now = self.node.clock.mono_ms()
+        if now - self._counted_at >= _COUNT_EVERY_MS or self._stated is None:
+            self._waiting, self._counted_at = self._uplink.backlog.count(), now
+
+    def _state_status(self) -> None:
+        node, now = self.node, self.node.clock.mono_ms()
+        status = structs.replace(
+            self._describe(), waiting=self._waiting, fault=node.fault, notices=node.notices[-16:]
+        )
+        if status != self._stated or now - self._stated_at >= _RESTATE_EVERY_MS:
+            self._stated, self._stated_at = status, now
+            self._link.publish(topics.status(node.station), messages.encode(status), retain=True)

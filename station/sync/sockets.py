@@ -1,0 +1,30 @@
+"""Opening a port to listen on, with a clear word if that cannot be done."""
+
+import errno
+import ipaddress
+import socket
+
+from station.incident.errors import RefusedError
+
+LOOPBACK = "127.0.0.1"
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"
+
+
+def listen(host: str, port: int, option: str) -> socket.socket:
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    try:
+        return socket.create_server((host, port), family=family, backlog=256)
+    except OSError as error:
+        if error.errno == errno.EADDRINUSE:
+            raise RefusedError(
+                f"port {port} is taken; choose another with {option}, or 0 for any free one"
+            ) from error
+        raise RefusedError(
+            f"cannot listen on {host} port {port} ({error.strerror}); check --listen and {option}"
+        ) from error

@@ -1,0 +1,186 @@
+"""The station's side of the protocol. It is given messages and the time, and opens no socket."""
+
+import itertools
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from station.journal.database import JournalError
+from station.journal.node import Node
+from station.sync import messages, timekeeping
+from station.sync.backlog import Backlog
+from station.sync.messages import PING_EVERY_MS, SILENCE_MS, Ack, Feed, Ping, Pong, Pull
+from station.sync.outbox import Outbox
+from station.sync.pacing import BatchSize
+
+# A scan waits while a feed is stored, so feeds are kept smaller than pushes.
+_LARGEST_FEED_BYTES = 32 * 1024
+_CURSOR = "feed-cursor"
+
+
+@dataclass
+class _Contact:
+    """What is known of one collector since it first answered."""
+
+    journal: str
+    outbox: Outbox
+    heard_at: int
+    relay: bool = False
+    # Collectors that share a database all answer.
+    collectors: set[str] = field(default_factory=set)
+    size: BatchSize = field(default_factory=lambda: BatchSize(_LARGEST_FEED_BYTES))
+    pull: Pull | None = None
+    pulled_at: int = 0
+    stored_from: str | None = None
+    caught_up: bool = False
+
+
+class Uplink:
+    """Call everything under the node's lock."""
+
+    def __init__(
+        self,
+        node: Node,
+        send: Callable[[bytes], None],
+        *,
+        hospital: str | None = None,
+        forwarding: bool = False,
+    ) -> None:
+        """`forwarding` is for a scene's collector, which wants back only its own incidents."""
+        self.backlog = Backlog(node)
+        # When the feed was last known to be up to date, on the monotonic clock.
+        self.fresh_at: int | None = None
+        self._node = node
+        self._send = send
+        self._hospital = hospital
+        self._forwarding = forwarding
+        self._ids = itertools.count(1)
+        self._contact: _Contact | None = None
+        self._connected_at: int | None = None
+        self._pinged_at: int | None = None
+        self._cursor: str | None = None
+
+    @property
+    def in_touch(self) -> bool:
+        """A collector is answering, and its feed has been followed to the end."""
+        contact = self._contact
+        return contact is not None and contact.caught_up and not self.silent
+
+    @property
+    def answered(self) -> bool:
+        return self._contact is not None and not self.silent
+
+    @property
+    def silent(self) -> bool:
+        since = self._contact.heard_at if self._contact else self._connected_at
+        return since is not None and self._node.clock.mono_ms() - since > SILENCE_MS
+
+    def connected(self) -> None:
+        self._contact, self._pinged_at = None, None
+        self._connected_at = self._node.clock.mono_ms()
+
+    def disconnected(self) -> None:
+        self._contact = self._connected_at = None
+
+    def collector_appeared(self) -> None:
+        self._pinged_at = None
+
+    def receive(self, topic: str, payload: bytes) -> None:
+        try:
+            message = messages.decode(messages.DOWN, payload)
+        except messages.MalformedMessageError as error:
+            self._node.set_aside(topic, str(error), payload)
+            return
+        # A copy of this station's card has the same topics, but another run.
+        if message.to != self._node.run or self._connected_at is None:
+            return
+        if isinstance(message, Pong):
+            self._meet(message)
+        contact = self._contact
+        if contact is None or contact.journal != message.journal:
+            return
+        contact.heard_at = self._node.clock.mono_ms()
+        if isinstance(message, Pong):
+            self._on_pong(contact, message)
+        elif isinstance(message, Ack):
+            if contact.outbox.acknowledged(message):
+                self.backlog.acknowledged(message.runs)
+        elif contact.pull and contact.pull.id == message.id:
+            self._on_feed(contact, message, topic)
+        if contact.caught_up:
+            self.fresh_at = contact.heard_at
+
+    def tick(self) -> None:
+        if self._connected_at is None:
+            return
+        now = self._node.clock.mono_ms()
+        if contact := self._contact:
+            own = self.backlog.own_runs()
+            if push := contact.outbox.next_push(next(self._ids), own, contact.relay):
+                self._send(messages.encode(push))
+            if contact.pull is None or contact.pull.incidents != self._incidents():
+                self._pull(contact, now)
+        if self._pinged_at is None or now - self._pinged_at >= PING_EVERY_MS:
+            self._pinged_at = now
+            self._send(messages.encode(Ping(self._node.run, now)))
+            self.backlog.save()
+
+    def _meet(self, pong: Pong) -> None:
+        """Stay with one journal while it answers. Any restart may have changed what it holds."""
+        if pong.collector == self._node.run:
+            return
+        contact = self._contact
+        if contact and contact.journal == pong.journal:
+            if pong.collector in contact.collectors:
+                return
+        elif contact and self._node.clock.mono_ms() - contact.heard_at <= 2 * PING_EVERY_MS:
+            return
+        self._contact = _Contact(
+            pong.journal,
+            Outbox(self._node, self._forwarding),
+            self._node.clock.mono_ms(),
+            collectors={pong.collector, *(contact.collectors if contact else ())},
+        )
+
+    def _on_pong(self, contact: _Contact, pong: Pong) -> None:
+        contact.relay = pong.relay
+        contact.outbox.overtaken_by(pong.mono)
+        if contact.pull and contact.pulled_at < pong.mono and pong.waiting_pull != contact.pull.id:
+            contact.pull = None
+        timekeeping.learn_from(self._node, pong)
+
+    def _on_feed(self, contact: _Contact, feed: Feed, topic: str) -> None:
+        entries = messages.entries_in(feed.events, self._node, topic)
+        contact.outbox.came_from_collector(entries)
+        if entries:
+            try:
+                self._node.receive(entries, with_state={self._cursor_key: feed.cursor})
+            except JournalError:
+                # The pull stays open, so it is repeated at the pace of the pings.
+                contact.caught_up = False
+                raise
+        if feed.more:
+            contact.size.full_batch_took(self._node.clock.mono_ms() - contact.pulled_at)
+        self._cursor, contact.pull, contact.stored_from = feed.cursor, None, feed.collector
+        contact.caught_up |= not feed.more
+
+    def _pull(self, contact: _Contact, now: int) -> None:
+        if self._cursor is None or not contact.stored_from:
+            self._cursor = self._node.journal.state(self._cursor_key) or ""
+        contact.pull = Pull(
+            self._node.run,
+            next(self._ids),
+            self._cursor,
+            contact.size.bytes,
+            self._hospital,
+            self._incidents(),
+            contact.stored_from,
+        )
+        contact.pulled_at, contact.stored_from = now, None
+        self._send(messages.encode(contact.pull))
+
+    @property
+    def _cursor_key(self) -> str:
+        return f"{_CURSOR}:{self._contact.journal if self._contact else ''}"
+
+    def _incidents(self) -> list[str] | None:
+        return sorted(self._node.picture.incidents) if self._forwarding else None
