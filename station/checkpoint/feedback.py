@@ -1,0 +1,50 @@
+"""What the station answers to each read."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from firmware_bridge.reads import Signal
+from station.incident.cautions import Caution
+
+Kind = Literal["scan", "card", "licence", "property", "unconfirmed", "rejected"]
+
+
+@dataclass(frozen=True)
+class Feedback:
+    kind: Kind
+    # In words, for the operator. It never holds personal details: it is printed and logged.
+    message: str
+    tag: str | None = None
+    card: str | None = None
+    incident: str | None = None
+    repeat: bool = False
+    cautions: tuple[Caution, ...] = ()
+    # The read was good, but the journal could not be written.
+    fault: bool = False
+
+    @property
+    def outcome(self) -> Literal["ok", "repeat", "warning"]:
+        return "repeat" if self.repeat else "warning" if self.cautions else "ok"
+
+    @property
+    def signal(self) -> Signal:
+        if self.kind == "rejected":
+            return Signal.NOT_RECORDED
+        return Signal.WARNING if self.cautions else Signal.GOOD
+
+    def as_json(self) -> dict[str, Any]:
+        if self.kind == "rejected":
+            line = {"event": self.kind, "reason": self.message, "fault": self.fault}
+            return line | {"signal": self.signal}
+        about = {name: value for name in ("card", "tag") if (value := getattr(self, name))}
+        return {
+            "event": self.kind,
+            **about,
+            "outcome": self.outcome,
+            "warnings": [caution.code for caution in self.cautions],
+            "message": self.in_words(),
+            "signal": self.signal,
+        }
+
+    def in_words(self) -> str:
+        return " ".join([self.message, *(caution.text for caution in self.cautions)])
