@@ -1,4 +1,11 @@
+from contextlib import closing
+
+import pytest
 from hypothesis import HealthCheck, settings
+
+from tests.support.browser import chromium
+from tests.support.desk import Desk
+from tests.support.site import Site
 
 settings.register_profile(
     "seeded",
@@ -8,3 +15,44 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture
+def site(tmp_path):
+    with closing(Site(tmp_path)) as site:
+        yield site
+
+
+@pytest.fixture(params=["embedded", "mosquitto"])
+def site_on_each_broker(tmp_path, request):
+    with closing(Site(tmp_path, external_broker=request.param == "mosquitto")) as site:
+        yield site
+
+
+@pytest.fixture
+def desk(tmp_path):
+    with closing(Desk(tmp_path)) as desk:
+        yield desk
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as browser:
+        yield browser
+
+
+@pytest.fixture
+def new_page(browser):
+    """Opens pages, and fails the test if a script on any of them raises."""
+    contexts, errors = [], []
+
+    def open_page(width=1280, height=800, **options):
+        contexts.append(browser.new_context(viewport={"width": width, "height": height}, **options))
+        page = contexts[-1].new_page()
+        page.on("pageerror", lambda error: errors.append(str(error)))
+        return page
+
+    yield open_page
+    for context in contexts:
+        context.close()
+    assert errors == []

@@ -1,14 +1,17 @@
 """What the tests need from the machine."""
 
 import os
+import random
 import shutil
 import socket
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
+_ports = random.SystemRandom()
 
 
 def lacking(package):
@@ -25,9 +28,12 @@ def program(name, package):
 
 
 def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
+    """Below the range of outgoing connections, so that it stays free while its server restarts."""
+    while True:
+        port = _ports.randrange(10_000, 32_000)
+        with socket.socket() as probe, suppress(OSError):
+            probe.bind(("127.0.0.1", port))
+            return port
 
 
 def wait_until(condition, what="the condition", timeout_s=60):

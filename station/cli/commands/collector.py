@@ -1,0 +1,55 @@
+from typing import Annotated
+
+import typer
+
+from station.cli.options import Brokers, Data, HttpPort, Listen
+
+app = typer.Typer()
+
+
+@app.command()
+def collector(
+    data: Data,
+    mqtt_port: Annotated[
+        int | None,
+        typer.Option(
+            min=0, max=65535, metavar="N", help="Port of the built-in broker; 1883 if not given."
+        ),
+    ] = None,
+    brokers: Brokers = None,
+    http_port: HttpPort = None,
+    listen: Listen = "127.0.0.1",
+    database_url: Annotated[
+        str | None,
+        typer.Option("--db", metavar="URL", help="Keep the journal in postgresql://…"),
+    ] = None,
+    upstream: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="mqtt://HOST:PORT", help="A regional collector's broker to forward to."
+        ),
+    ] = None,
+    name: Annotated[
+        str, typer.Option("--id", metavar="NAME", help="Its name in the journal and upstream.")
+    ] = "collector",
+) -> None:
+    """Gather every station's scans and serve the board.
+
+    It starts a broker of its own unless --broker names one.
+
+    Example: tagtrail collector --data collector
+    """
+    from station.cli.run_collector import CollectorOptions, run_collector
+
+    run_collector(
+        CollectorOptions(
+            data=data,
+            name=name,
+            mqtt_port=mqtt_port,
+            brokers=brokers or [],
+            upstream=upstream or [],
+            http_port=http_port,
+            listen=listen,
+            database_url=database_url,
+        )
+    )

@@ -1,0 +1,68 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from station.cli.options import Brokers, Data, HttpPort, Listen
+from station.incident.events.base import Role
+
+app = typer.Typer()
+
+
+@app.command()
+def station(
+    data: Data,
+    name: Annotated[str, typer.Option("--id", metavar="NAME", help="This station's name.")],
+    role: Annotated[Role, typer.Option(help="Where it stands.")],
+    hospital: Annotated[
+        str | None, typer.Option(metavar="CODE", help="The hospital whose door this is.")
+    ] = None,
+    brokers: Brokers = None,
+    readers: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--reader",
+            metavar="PROFILE[:DEVICE][,KEY=VALUE]",
+            help="A reader; repeat it for several. Without it, known USB readers are found.",
+        ),
+    ] = None,
+    profiles: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="A folder of your own reader profiles.")
+    ] = None,
+    signals: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Wiring of the buzzer and LEDs, such as pi4.")
+    ] = None,
+    tag_patterns: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--tag-pattern",
+            metavar="REGEX",
+            help="What the agency's tags look like; a group in it picks out the number.",
+        ),
+    ] = None,
+    http_port: HttpPort = None,
+    listen: Listen = "127.0.0.1",
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object a read.")] = False,
+) -> None:
+    """Run a checkpoint. It scans whether or not a collector answers.
+
+    Example: tagtrail station --data entrance --id entrance --role treatment
+    --reader serial-line:/dev/ttyACM0
+    """
+    from station.checkpoint.running import Hardware
+    from station.cli.run_station import StationOptions, run_station
+
+    run_station(
+        StationOptions(
+            data=data,
+            name=name,
+            role=role,
+            hospital=hospital,
+            brokers=brokers or [],
+            hardware=Hardware(readers or [], profiles, signals),
+            tag_patterns=tag_patterns or [],
+            http_port=http_port,
+            listen=listen,
+            as_json=as_json,
+        )
+    )

@@ -1,0 +1,28 @@
+"""Options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+Data = Annotated[
+    Path, typer.Option("--data", metavar="DIR", help="The station's or collector's data folder.")
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+IncidentChoice = Annotated[
+    str | None,
+    typer.Option("--incident", metavar="NAME", help="An incident's name, or the start of its id."),
+]
+HttpPort = Annotated[
+    int | None,
+    typer.Option(
+        min=0, max=65535, metavar="N", help="Port of the web pages; 0 takes any free one."
+    ),
+]
+Brokers = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--broker", metavar="mqtt://HOST:PORT", help="A broker; repeat it to give several to try."
+    ),
+]
+Listen = Annotated[str, typer.Option(metavar="ADDRESS", help="The address to listen on.")]
