@@ -56,6 +56,10 @@ class TagtrailProcess:
     def running(self) -> bool:
         return self.process is not None and self.process.poll() is None
 
+    @property
+    def was_killed(self) -> bool:
+        return self.process is not None and self.process.wait() == -signal.SIGKILL
+
     def set_clock_error(self, seconds: float) -> None:
         """The first call must come before the start; later ones make the clock jump."""
         wrong_clock.set_error(self._clock_file, seconds)
@@ -84,6 +88,10 @@ class TagtrailProcess:
             self._lines.put(None)
             raise ProcessError(f"{self.data.name} has ended. {self.log()[-2000:]}")
         return line
+
+    def discard_output(self) -> None:
+        while self.running and not self._lines.empty():
+            self._lines.get()
 
     def log(self) -> str:
         return self.log_file.read_text()

@@ -44,6 +44,7 @@ class Collector(Pump):
 
     def start(self) -> None:
         self._do(self.own_clock.check)
+        self._do(lambda: self.node.journal.set_state({"role": "collector"}))
         super().start()
         self._link.start()
 

@@ -81,7 +81,7 @@ class Node:
         node._claim = claim
         try:
             node.record()
-            node.journal.set_state({"station": station})
+            node.journal.set_state({"station": station, "role": "station"})
         except JournalError as error:
             _log.error("%s", error)
         return node
@@ -141,6 +141,12 @@ class Node:
         """An incident with all its patients, read from the journal if it was put away."""
         with self.guarded():
             return self._projection.fetch(key)
+
+    def keep(self, keep: Keep) -> None:
+        """Change which incidents are held in memory, as when the role changes."""
+        with self.guarded():
+            self._projection.keep = keep
+            self._projection.reload()
 
     def catch_up(self) -> None:
         """Take in what other processes have appended."""

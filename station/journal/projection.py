@@ -29,7 +29,7 @@ class Projection:
         self.position = 0
         self.extents: dict[str, Extent] = {}
         self._journal = journal
-        self._keep = keep
+        self.keep = keep
         self._now = now
         self._loaded = False
         # The shelves whose events are all in the picture.
@@ -115,7 +115,7 @@ class Projection:
             *(
                 incident.keys
                 for incident in self.picture.incidents.values()
-                if self._keep(incident, now) or incident.keys & self._asked_for
+                if self.keep(incident, now) or incident.keys & self._asked_for
             )
         )
 

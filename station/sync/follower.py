@@ -66,6 +66,12 @@ class Follower(Pump):
         self._link.stop()
         super().stop()
 
+    def set_hospital(self, hospital: str | None) -> None:
+        """The station's role has changed, and with it what the feed should hold."""
+        with self.node.lock:
+            self._uplink.hospital = hospital
+        self.wake()
+
     def in_touch(self) -> bool:
         return self._uplink.in_touch
 

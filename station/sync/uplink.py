@@ -51,7 +51,7 @@ class Uplink:
         self.fresh_at: int | None = None
         self._node = node
         self._send = send
-        self._hospital = hospital
+        self.hospital = hospital
         self._forwarding = forwarding
         self._ids = itertools.count(1)
         self._contact: _Contact | None = None
@@ -117,7 +117,11 @@ class Uplink:
             own = self.backlog.own_runs()
             if push := contact.outbox.next_push(next(self._ids), own, contact.relay):
                 self._send(messages.encode(push))
-            if contact.pull is None or contact.pull.incidents != self._incidents():
+            pull = contact.pull
+            if pull is None or (pull.hospital, pull.incidents) != (
+                self.hospital,
+                self._incidents(),
+            ):
                 self._pull(contact, now)
         if self._pinged_at is None or now - self._pinged_at >= PING_EVERY_MS:
             self._pinged_at = now
@@ -171,7 +175,7 @@ class Uplink:
             next(self._ids),
             self._cursor,
             contact.size.bytes,
-            self._hospital,
+            self.hospital,
             self._incidents(),
             contact.stored_from,
         )

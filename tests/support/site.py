@@ -8,8 +8,7 @@ import httpx
 
 from simulators.processes import CollectorProcess, StationProcess, spawn
 from simulators.proxy import LinkProxy
-from station.incident.summary import patient_as_json
-from station.journal.node import Node
+from simulators.scene import patients_in
 from tests.support.cli import tagtrail
 from tests.support.system import free_port, program, wait_until
 
@@ -130,10 +129,7 @@ def patients(process):
 
 
 def patient_list(process):
-    with Node.for_command(process.data) as node:
-        hospitals, now = node.picture.hospitals, node.now()
-        listed = [p for each in node.picture.open_incidents() for p in each.patients.values()]
-        return json.loads(json.dumps([patient_as_json(p, hospitals, now) for p in listed]))
+    return patients_in(process.data)
 
 
 def patients_by_command(process, *options):

@@ -1,0 +1,228 @@
+"""A drill through real processes while things break, checked against what truly happened."""
+
+import json
+import random
+import threading
+import time
+from collections import Counter
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+
+from simulators.incident import Scenario, Step, generate
+from simulators.processes import CollectorProcess, ProcessError, StationProcess, TagtrailProcess
+from simulators.proxy import LinkProxy
+from simulators.scene import add_station, eventually, patients_in, workspace
+from station.incident.errors import RefusedError
+from station.incident.events.base import EventId
+from station.journal.node import Node
+
+_YEAR_S = 365 * 86_400
+# A fault strikes within this time of its step, so that it can fall in the middle of a scan.
+_STRIKE_WITHIN_S = 0.02
+_LONGEST_OUTAGE_S = 3.0
+
+
+@dataclass(frozen=True)
+class Faults:
+    kills: int = 0
+    cuts: int = 0
+    wrong_clocks: bool = False
+
+
+@dataclass
+class Verdict:
+    patients: int
+    stations: int
+    faults: Faults
+    confirmed: int = 0
+    lost: list[str] = field(default_factory=list)
+    duplicated: list[str] = field(default_factory=list)
+    misplaced: list[str] = field(default_factory=list)
+
+    @property
+    def clean(self) -> bool:
+        return not (self.lost or self.duplicated or self.misplaced)
+
+    def as_json(self) -> str:
+        return json.dumps(asdict(self), indent=2)
+
+    def in_words(self) -> str:
+        faults = ", ".join(
+            name.replace("_", " ") if value is True else f"{value} {name}"
+            for name, value in asdict(self.faults).items()
+            if value
+        )
+        lines = [
+            f"{self.patients} patients, {self.stations} stations, {faults or 'no faults'}: "
+            f"{self.confirmed} scans and cards confirmed."
+        ]
+        for name in ("lost", "duplicated", "misplaced"):
+            found = getattr(self, name)
+            lines += [f"{name.capitalize()}: {len(found)}", *(f"  {each}" for each in found[:20])]
+        return "\n".join(lines)
+
+
+def run_drill(
+    patients: int, stations: int, faults: Faults, seed: int, keep: Path | None
+) -> Verdict:
+    try:
+        with ExitStack() as stack:
+            scenario, folder = (
+                generate(seed, patients, stations),
+                stack.enter_context(workspace(keep)),
+            )
+            drill = _Drill(stack, folder, scenario, faults, random.Random(seed))
+            drill.play()
+            return drill.judge()
+    except ProcessError as error:
+        raise RefusedError(f"the drill cannot go on: {error}") from error
+
+
+class _Drill:
+    def __init__(
+        self, stack: ExitStack, folder: Path, scenario: Scenario, faults: Faults, rng: random.Random
+    ) -> None:
+        self._scenario, self._faults, self._rng = scenario, faults, rng
+        self._confirmed: list[tuple[EventId, str]] = []
+        self._collector = CollectorProcess(folder / "collector")
+        stack.callback(self._collector.kill)
+        self._collector.start()
+        self._links: dict[str, LinkProxy] = {}
+        self._stations: dict[str, StationProcess] = {}
+        for post in scenario.posts:
+            link = self._links[post.name] = stack.enter_context(
+                LinkProxy(self._collector.mqtt_port)
+            )
+            station = self._stations[post.name] = add_station(
+                stack, folder, post, "--broker", link.url
+            )
+            if faults.wrong_clocks:
+                station.set_clock_error(self._clock_error())
+            station.launch()
+        for station in self._stations.values():
+            station.wait_ready()
+        self._mischief = stack.enter_context(ThreadPoolExecutor(max_workers=64))
+        self._collector_in_hand = threading.Lock()
+
+    def play(self) -> None:
+        steps, rng = self._scenario.steps, self._rng
+        planned: list[Callable[[Step], None]] = [self._kill] * self._faults.kills
+        planned += [self._cut] * self._faults.cuts
+        planned += [self._jump] * (len(self._stations) if self._faults.wrong_clocks else 0)
+        faults_at: dict[int, list[Callable[[Step], None]]] = {}
+        for fault in planned:
+            faults_at.setdefault(rng.randrange(len(steps)), []).append(fault)
+        for number, step in enumerate(steps):
+            for fault in faults_at.get(number, ()):
+                fault(step)
+            self._operate(self._stations[step.station], step.texts)
+        self._mischief.shutdown()
+        for station in self._stations.values():
+            self._revive(station)
+        for link in self._links.values():
+            link.restore()
+
+    def judge(self) -> Verdict:
+        def verdict() -> Verdict:
+            found = self._scenario.compare(patients_in(self._collector.data))
+            lost, duplicated = self._audit()
+            return Verdict(
+                len(self._scenario.truth),
+                len(self._stations),
+                self._faults,
+                len(self._confirmed),
+                found["lost"] + lost,
+                found["duplicated"] + duplicated,
+                found["misplaced"],
+            )
+
+        eventually(lambda: verdict().clean)
+        return verdict()
+
+    def _audit(self) -> tuple[list[str], list[str]]:
+        """Each confirmation named its event, which must be at the collector exactly once."""
+        with Node.for_command(self._collector.data) as node:
+            stored = Counter((row.run, row.seq) for row in node.journal.everything())
+        confirmed = Counter(id_ for id_, _ in self._confirmed)
+        return (
+            [f"the confirmed {what}" for id_, what in self._confirmed if not stored[id_]],
+            [what for id_, what in self._confirmed if stored[id_] > 1 or confirmed[id_] > 1],
+        )
+
+    def _operate(self, station: StationProcess, texts: tuple[str, ...]) -> None:
+        """With no beep, an operator scans again: from the tag, if a category card was next."""
+        index = 0
+        while index < len(texts):
+            text = texts[index]
+            try:
+                answer = station.scan(text)
+            except ProcessError:
+                if station.running and not eventually(lambda: not station.running, 1):
+                    raise
+                self._revive(station)
+                index -= text.startswith("TT.CAT.")
+                continue
+            if text.startswith("TT.CAT.") and answer.get("warnings"):
+                index -= 1
+                continue
+            if "id" in answer:
+                run, seq = answer["id"]
+                self._confirmed.append(((run, seq), f"{text} at {station.name}"))
+            index += 1
+
+    def _revive(self, station: StationProcess) -> None:
+        while not station.running:
+            station.launch()
+            try:
+                station.wait_ready()
+            except ProcessError:
+                # Killed again while it started; any other end is a fault to report.
+                if not station.was_killed:
+                    raise
+
+    def _kill(self, step: Step) -> None:
+        rng = self._rng
+        delay_s, pause_s = rng.uniform(0, _STRIKE_WITHIN_S), rng.uniform(0, 1)
+        if rng.random() < 0.25:
+            self._mischief.submit(self._restart_collector, delay_s, pause_s)
+            return
+        name = step.station if rng.random() < 0.6 else rng.choice(list(self._stations))
+        self._revive(self._stations[name])
+        self._mischief.submit(_kill_after, self._stations[name], delay_s)
+
+    def _restart_collector(self, delay_s: float, pause_s: float) -> None:
+        with self._collector_in_hand:
+            _kill_after(self._collector, delay_s)
+            time.sleep(pause_s)
+            self._collector.start()
+
+    def _cut(self, step: Step) -> None:
+        rng = self._rng
+        links = list(self._links.values()) if rng.random() < 0.3 else [self._links[step.station]]
+        fail = rng.choice((LinkProxy.cut, LinkProxy.stall))
+        delay_s, length_s = rng.uniform(0, _STRIKE_WITHIN_S), rng.uniform(0, _LONGEST_OUTAGE_S)
+
+        def outage() -> None:
+            time.sleep(delay_s)
+            for link in links:
+                fail(link)
+            time.sleep(length_s)
+            for link in links:
+                link.restore()
+
+        self._mischief.submit(outage)
+
+    def _jump(self, step: Step) -> None:
+        self._stations[step.station].set_clock_error(self._clock_error())
+
+    def _clock_error(self) -> float:
+        since_1970 = 3600 - time.time()
+        return self._rng.choice((since_1970, -_YEAR_S, -3 * 3600, 600, 40 * 86_400))
+
+
+def _kill_after(process: TagtrailProcess, delay_s: float) -> None:
+    time.sleep(delay_s)
+    process.kill()

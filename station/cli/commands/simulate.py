@@ -1,0 +1,41 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from station.cli.options import AsJson
+
+app = typer.Typer()
+
+
+@app.command()
+def simulate(
+    patients: Annotated[int, typer.Option(min=1, metavar="N", help="Size of the drill.")] = 100,
+    stations: Annotated[int, typer.Option(min=3, max=100, metavar="N", help="Checkpoints.")] = 4,
+    kills: Annotated[
+        int, typer.Option(min=0, metavar="N", help="Times that a process is killed outright.")
+    ] = 0,
+    cuts: Annotated[
+        int, typer.Option(min=0, metavar="N", help="Times that a link is cut or stalled.")
+    ] = 0,
+    wrong_clocks: Annotated[
+        bool, typer.Option("--wrong-clocks", help="Stations start in other years, and jump.")
+    ] = False,
+    seed: Annotated[int, typer.Option(metavar="N", help="Picks the incident and the faults.")] = 1,
+    data: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Keep the journals and logs in this new folder."),
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Run a drill through real processes, with faults, and check it against what truly happened.
+
+    It fails if anything was lost, duplicated or misplaced.
+
+    Example: tagtrail simulate --patients 200 --stations 6 --kills 10 --cuts 10 --wrong-clocks
+    """
+    from simulators.drill import Faults, run_drill
+
+    verdict = run_drill(patients, stations, Faults(kills, cuts, wrong_clocks), seed, data)
+    print(verdict.as_json() if as_json else verdict.in_words())
+    raise typer.Exit(0 if verdict.clean else 1)
