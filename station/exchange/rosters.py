@@ -3,17 +3,17 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal, TypeVar
+from typing import TypeVar
 
 from station.exchange.rows import Row
 from station.exchange.tables import Column, read_table
 from station.incident.errors import RefusedError
+from station.incident.events.agency import UnitKind
+from station.incident.events.base import MAX_CODE_CHARS
 from station.incident.tags import checked_tag
 
 _Entry = TypeVar("_Entry")
-UnitKind = Literal["als", "bls", "helicopter", "bus", "police", "private", "other"]
 
-_MAX_CODE_CHARS = 32
 _MAX_NAME_CHARS = 200
 _MAX_PATIENTS = 100_000
 _MAX_MINUTES = 24 * 60
@@ -115,9 +115,9 @@ def read_links(data: bytes) -> list[tuple[str, str]]:
 def checked_code(text: str) -> str:
     """A hospital's code or a unit's id, fit for a Code 128 card and an MQTT topic."""
     code = " ".join(text.split())
-    if not 1 <= len(code) <= _MAX_CODE_CHARS:
+    if not 1 <= len(code) <= MAX_CODE_CHARS:
         raise RefusedError(
-            f"a code has 1 to {_MAX_CODE_CHARS} characters and this has {len(code)}; change it"
+            f"a code has 1 to {MAX_CODE_CHARS} characters and this has {len(code)}; change it"
         )
     if unfit := re.search(r"[^ -~]|[/+#]", code):
         raise RefusedError(

@@ -67,7 +67,7 @@ def _known_in(folder: Path) -> tuple[dict[str, str], dict[str, str]]:
     picture = read_picture(folder)
     return (
         {code: _unit_note(unit.kind, unit.agency) for code, unit in sorted(picture.units.items())},
-        {code: hospital.name or "" for code, hospital in sorted(picture.hospitals.items())},
+        {code: hospital.name for code, hospital in sorted(picture.hospitals.items())},
     )
 
 

@@ -1,5 +1,7 @@
 import pytest
 
+from station.incident.events.agency import Hospital, HospitalListed, Unit, UnitListed
+from station.journal.node import Node
 from tests.support.cli import refusal, tagtrail
 from tests.support.pdf import codes, page_images, page_texts
 
@@ -65,3 +67,18 @@ def test_a_bad_list_is_named_and_nothing_is_written(tmp_path):
     line = refusal("cards", "print", "--units", tmp_path / "units.csv", "-o", tmp_path / "c.pdf")
     assert "units.csv: row 2, column seats" in line
     assert not (tmp_path / "c.pdf").exists()
+
+
+def test_cards_from_a_data_folder(tmp_path):
+    with Node.for_command(tmp_path / "data", create=True) as node:
+        node.record(
+            HospitalListed(Hospital("MGH", "Mercy General")),
+            UnitListed(Unit("M12", "County", "als")),
+            UnitListed(Unit("M13"), removed=True),
+        )
+    pdf = tmp_path / "cards.pdf"
+    tagtrail("cards", "print", "--data", tmp_path / "data", "-o", pdf)
+    listed = {text for text in texts_in(pdf) if text.startswith(("TT.UNIT", "TT.HOSP"))}
+    assert listed == {"TT.UNIT.M12", "TT.HOSP.MGH"}
+    units, hospitals = page_texts(pdf.read_bytes())[2:4]
+    assert "ALS · County" in units and "Mercy General" in hospitals

@@ -2,6 +2,7 @@ from itertools import combinations
 
 import pytest
 
+from station.incident.cards import CardKind, card_in
 from station.paperwork.cards import card_sheets
 from station.paperwork.paper import Paper
 from tests.support.pdf import PIXELS_PER_MM, barcodes, page_images, page_texts
@@ -23,9 +24,10 @@ def pages(request):
     ]
 
 
-def test_every_card_reads_back_once(pages):
+def test_every_card_reads_back_once_and_the_station_knows_it(pages):
     texts = [read.text for page in pages for read in page]
     assert sorted(texts) == sorted(EXPECTED)
+    assert {card_in(text).kind for text in texts} == set(CardKind) - {CardKind.PROPERTY}
 
 
 def test_no_two_codes_are_within_30_mm_of_one_scan_line(pages):
