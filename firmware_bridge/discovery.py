@@ -50,7 +50,7 @@ class UsbBus:
     def __init__(self, root: Path = Path("/")) -> None:
         self._root = root
         self._lock = threading.Lock()
-        self._taken: dict[object, UsbDevice] = {}
+        self._taken: dict[object, UsbDevice | str] = {}
 
     def devices(self) -> list[UsbDevice]:
         found = []
@@ -66,7 +66,8 @@ class UsbBus:
                 found.append(_describe(entry, Port.SMART_CARD, None))
         return [device for device in found if device]
 
-    def take(self, owner: object, device: UsbDevice) -> bool:
+    def take(self, owner: object, device: UsbDevice | str) -> bool:
+        """Claim a device, or a PC/SC reader by its name, unless another owner has."""
         with self._lock:
             if any(each == device for other, each in self._taken.items() if other is not owner):
                 return False

@@ -6,12 +6,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
 import msgspec
 
 import hw_profiles
 from firmware_bridge import settings
+from firmware_bridge.camera.settings import CameraSettings
 from firmware_bridge.reads import ReaderSetupError
 
 # CH340, CH9102, CP210x, FTDI and PL2303 bridges: any device can be behind them.
@@ -29,6 +30,7 @@ _SETTINGS: dict[str, type[msgspec.Struct]] = {
     "pn532": settings.Pn532Settings,
     "pcsc": settings.PcscSettings,
     "uhf": settings.UhfSettings,
+    "camera": CameraSettings,
     PINS_PROTOCOL: settings.PinSettings,
 }
 _UsbPattern = Annotated[str, msgspec.Meta(pattern=r"^[0-9A-Fa-f]{4}:[0-9A-Fa-f?]{4}$")]
@@ -121,7 +123,8 @@ def _settings_type(protocol: str, path: Path) -> type[msgspec.Struct]:
 
 
 def _convert(table: dict[str, Any], kind: Any, source: str, *, strict: bool = True) -> Any:
-    fields = {field.name: field for field in msgspec.inspect.type_info(kind).fields}  # type: ignore[attr-defined]
+    description = cast(msgspec.inspect.StructType, msgspec.inspect.type_info(kind))
+    fields = {field.name: field for field in description.fields}
     for key in table:
         if key not in fields:
             raise ReaderSetupError(f"{source}: {key} is not known; use one of {', '.join(fields)}")
@@ -132,13 +135,20 @@ def _convert(table: dict[str, Any], kind: Any, source: str, *, strict: bool = Tr
         return msgspec.convert(table, kind, strict=strict)
     except msgspec.ValidationError as error:
         problem, _, where = str(error).replace("`", "").partition(" - at $.")
-        choices = _choices(fields[where].type) if where in fields else []
+        if not where:
+            raise ReaderSetupError(f"{source}: {problem}") from error
+        key = re.split(r"[.\[]", where)[0]
+        choices = _choices(fields[key].type)
         cure = f"use one of {', '.join(choices)}" if choices else "correct it"
         problem = problem[:1].lower() + problem[1:]
-        raise ReaderSetupError(f"{source}: {where or 'settings'}: {problem}; {cure}") from error
+        raise ReaderSetupError(f"{source}: {where}: {problem}; {cure}") from error
 
 
 def _choices(kind: msgspec.inspect.Type) -> list[str]:
     if isinstance(kind, msgspec.inspect.UnionType):
         return [choice for member in kind.types for choice in _choices(member)]
+    if isinstance(kind, msgspec.inspect.VarTupleType):
+        return _choices(kind.item_type)
+    if isinstance(kind, msgspec.inspect.EnumType):
+        return [member.value for member in kind.cls]
     return list(map(str, kind.values)) if isinstance(kind, msgspec.inspect.LiteralType) else []

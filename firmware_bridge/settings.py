@@ -41,7 +41,10 @@ class KeyboardSettings(_Settings, frozen=True):
 
 class SsiSettings(_Settings, frozen=True):
     baud: _Baud = 9600
-    beeps: Beeps = Beeps()
+    # Zebra's beep codes: one short and high, three short and low, one long and low.
+    good_beep: _Byte = 0x00
+    warning_beep: _Byte = 0x07
+    not_recorded_beep: _Byte = 0x0F
 
 
 class Em4100Settings(_Settings, frozen=True):
@@ -68,7 +71,7 @@ class UhfSettings(_Settings, frozen=True):
     region: Region | None = None
     power_dbm: Annotated[float, Meta(ge=0, le=30)] = 18.0
     min_rssi_dbm: Annotated[int, Meta(ge=-128, le=0)] = -65
-    absent_after_s: _Seconds = 30.0
+    absent_after_s: _Seconds = 10.0
 
 
 class PinSettings(_Settings, frozen=True):

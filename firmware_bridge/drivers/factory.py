@@ -1,17 +1,51 @@
-"""The driver for a reader."""
+"""The driver for a reader. Those with heavy libraries are imported only when they are used."""
 
 from collections.abc import Callable
 
 from firmware_bridge.discovery import Locator, UsbBus
+from firmware_bridge.drivers.em4100 import Em4100Driver
+from firmware_bridge.drivers.keyboard import KeyboardDriver
 from firmware_bridge.drivers.lines import SerialLineDriver, StandardInputDriver
 from firmware_bridge.drivers.serial_port import SerialPort
+from firmware_bridge.drivers.ssi import SsiDriver
+from firmware_bridge.drivers.tap import Tap, no_tap
+from firmware_bridge.drivers.uhf import UhfDriver
 from firmware_bridge.reads import Driver
 from firmware_bridge.specs import ReaderSpec
 
 
-def make_driver(spec: ReaderSpec, bus: UsbBus, accepts: Callable[[str], bool] | None) -> Driver:
-    if spec.device == "-":
-        return StandardInputDriver()
+def make_driver(
+    spec: ReaderSpec,
+    bus: UsbBus,
+    accepts: Callable[[str], bool] | None = None,
+    tap: Tap = no_tap,
+) -> Driver:
     settings = spec.profile.settings
-    port = SerialPort(Locator(bus, spec.profile, spec.device), settings.baud)
-    return SerialLineDriver(port, settings)
+    locate = Locator(bus, spec.profile, spec.device)
+    match spec.profile.protocol:
+        case "keyboard" if spec.device == "-":
+            return StandardInputDriver(tap)
+        case "keyboard":
+            return KeyboardDriver(locate, settings, tap)
+        case "camera":
+            from firmware_bridge.camera.driver import CameraDriver
+
+            return CameraDriver(spec.device, settings, accepts)
+        case "pcsc":
+            from firmware_bridge.drivers.pcsc import PcscDriver
+
+            return PcscDriver(spec.device, settings, bus, accepts, tap)
+        case "pn532":
+            from firmware_bridge.drivers.pn532 import Pn532Driver
+
+            return Pn532Driver(SerialPort(locate, settings.baud, tap), accepts)
+        case protocol:
+            return _SERIAL_DRIVERS[protocol](SerialPort(locate, settings.baud, tap), settings)
+
+
+_SERIAL_DRIVERS: dict[str, Callable[..., Driver]] = {
+    "line": SerialLineDriver,
+    "ssi": SsiDriver,
+    "em4100": Em4100Driver,
+    "uhf": UhfDriver,
+}

@@ -2,10 +2,10 @@
 
 import os
 import select
-import time
-from collections.abc import Callable
 
 from firmware_bridge.drivers.serial_port import SerialPort
+from firmware_bridge.drivers.silence import SilenceTimer
+from firmware_bridge.drivers.tap import Sender, Tap
 from firmware_bridge.protocols.line import LineDecoder
 from firmware_bridge.reads import Read, ReaderDownError, Signal, Unreadable
 from firmware_bridge.settings import LineSettings
@@ -14,44 +14,21 @@ from firmware_bridge.settings import LineSettings
 _MID_SCAN_S = 0.02
 
 
-class TimedLines:
-    """Tells a line decoder of silence.
-
-    Silence is a wait that found nothing, never a difference between two arrival times: a busy
-    machine that reads late must not cut a scan in two.
-    """
-
-    def __init__(self, gap_s: float | None) -> None:
-        self.decoder = LineDecoder(gap_s)
-        self._heard_at = time.monotonic()
-
-    def poll(
-        self, read: Callable[[float], bytes | None], timeout_s: float
-    ) -> list[Read | Unreadable]:
-        """`read` returns None after silence, and may return no bytes for other activity."""
-        patience_s = self.decoder.patience_s
-        left_s = None if patience_s is None else self._heard_at + patience_s - time.monotonic()
-        data = read(timeout_s if left_s is None else max(0.0, min(left_s, timeout_s)))
-        if data is not None:
-            self._heard_at = time.monotonic()
-            return self.decoder.feed(data)
-        return self.decoder.silence() if left_s is not None and left_s <= timeout_s else []
-
-
 class SerialLineDriver:
     def __init__(self, port: SerialPort, settings: LineSettings) -> None:
         self._port = port
         self._settings = settings
-        self._lines = TimedLines(settings.gap_ms / 1000)
+        self._decoder = LineDecoder(settings.gap_ms / 1000)
+        self._timer = SilenceTimer()
 
     def open(self) -> None:
         self._port.open()
-        self._lines = TimedLines(self._settings.gap_ms / 1000)
+        self._decoder, self._timer = LineDecoder(self._settings.gap_ms / 1000), SilenceTimer()
         if self._port.read(_MID_SCAN_S):
-            self._lines.decoder.discard_burst()
+            self._decoder.discard_burst()
 
     def poll(self, timeout_s: float) -> list[Read | Unreadable]:
-        return self._lines.poll(lambda wait_s: self._port.read(wait_s) or None, timeout_s)
+        return self._timer.poll(self._decoder, self._port.read, timeout_s)
 
     def signal(self, signal: Signal) -> None:
         if command := getattr(self._settings.beeps, signal):
@@ -64,8 +41,10 @@ class SerialLineDriver:
 class StandardInputDriver:
     """A scanner that types into the terminal, a person typing, or a pipe."""
 
-    def __init__(self) -> None:
-        self._lines = TimedLines(gap_s=None)
+    def __init__(self, tap: Tap) -> None:
+        self._tap = tap
+        self._decoder = LineDecoder(gap_s=None)
+        self._timer = SilenceTimer()
         self._ended = False
 
     def open(self) -> None:
@@ -74,8 +53,8 @@ class StandardInputDriver:
 
     def poll(self, timeout_s: float) -> list[Read | Unreadable]:
         self.open()
-        found = self._lines.poll(self._read, timeout_s)
-        return found + self._lines.decoder.silence() if self._ended else found
+        found = self._timer.poll(self._decoder, self._read, timeout_s)
+        return found + self._decoder.silence() if self._ended else found
 
     def signal(self, signal: Signal) -> None:
         pass
@@ -91,5 +70,6 @@ class StandardInputDriver:
         except OSError:
             data = b""
         self._ended = not data
+        self._tap(Sender.DEVICE, data)
         # A file saved by Notepad starts with a byte order mark.
         return data.removeprefix(b"\xef\xbb\xbf")

@@ -4,10 +4,12 @@ import contextlib
 import errno
 import select
 import termios
+import time
 from collections.abc import Callable
 
 import serial
 
+from firmware_bridge.drivers.tap import Sender, Tap
 from firmware_bridge.reads import ReaderDownError
 
 _READ_BYTES = 4096
@@ -16,8 +18,11 @@ _WRITE_TIMEOUT_S = 0.5
 
 
 class SerialPort:
-    def __init__(self, locate: Callable[[], str], baud: int) -> None:
+    def __init__(self, locate: Callable[[], str], baud: int, tap: Tap) -> None:
+        # A clock that runs only while we listen: a tag cannot seem absent because we looked away.
+        self.listened_s = 0.0
         self._locate = locate
+        self._tap = tap
         self._serial = serial.Serial(
             baudrate=baud, timeout=0, write_timeout=_WRITE_TIMEOUT_S, exclusive=True
         )
@@ -29,15 +34,28 @@ class SerialPort:
         except (OSError, termios.error, ValueError) as error:
             raise ReaderDownError(_why_not(path, getattr(error, "errno", None))) from error
 
-    def read(self, timeout_s: float) -> bytes:
-        """What has arrived, as soon as anything has; nothing after `timeout_s` of silence."""
+    def read(self, timeout_s: float) -> bytes | None:
+        """What has arrived, as soon as anything has; None after `timeout_s` of silence."""
+        timeout_s, started = max(0.0, timeout_s), time.monotonic()
         try:
-            ready, _, _ = select.select([self._serial], [], [], max(0.0, timeout_s))
-            return self._serial.read(_READ_BYTES) if ready else b""
+            if not select.select([self._serial], [], [], timeout_s)[0]:
+                self.listened_s += timeout_s
+                return None
+            data = self._serial.read(_READ_BYTES)
         except OSError as error:
             raise self._lost() from error
+        self.listened_s += min(timeout_s, time.monotonic() - started)
+        self._tap(Sender.DEVICE, data)
+        return data
+
+    def no_answer(self, what: str) -> ReaderDownError:
+        return ReaderDownError(
+            f"no {what} answers on {self._serial.port}; check its power, its wiring (TX to RX) "
+            "and the profile"
+        )
 
     def write(self, data: bytes) -> None:
+        self._tap(Sender.HOST, data)
         try:
             self._serial.write(data)
         except OSError as error:

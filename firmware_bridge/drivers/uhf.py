@@ -1,0 +1,79 @@
+"""A UHF module in continuous inventory. It never transmits before it has accepted the region."""
+
+import contextlib
+import time
+
+from firmware_bridge.drivers.serial_port import SerialPort
+from firmware_bridge.protocols import uhf
+from firmware_bridge.reads import Read, ReaderDownError, Signal, Unreadable
+from firmware_bridge.settings import UhfSettings
+
+_REPLY_WITHIN_S = 0.5
+# A running inventory reports even its empty rounds. Silence means that it has run out, or that
+# the module has restarted and forgotten its region.
+_RESTART_AFTER_SILENCE_S = 0.7
+_SUCCESS = b"\x00"
+
+
+class UhfDriver:
+    def __init__(self, port: SerialPort, settings: UhfSettings) -> None:
+        assert settings.region is not None
+        self._port = port
+        self._region = bytes([uhf.REGION_CODES[settings.region]])
+        self._power = round(settings.power_dbm * 100).to_bytes(2)
+        self._codec = uhf.UhfCodec(settings.frame_start, settings.frame_end)
+        # Outlives a reconnection, so that those lying near are not scanned again.
+        self._passages = uhf.Passages(settings.min_rssi_dbm, settings.absent_after_s)
+        self._heard_s = 0.0
+        self._transmitting = False
+
+    def open(self) -> None:
+        self._port.open()
+        self._start_inventory()
+
+    def poll(self, timeout_s: float) -> list[Read | Unreadable]:
+        if self._port.listened_s - self._heard_s > _RESTART_AFTER_SILENCE_S:
+            self._start_inventory()
+        if (due_s := self._passages.due_s) is not None:
+            timeout_s = min(timeout_s, due_s - self._port.listened_s + 0.001)
+        self._listen(timeout_s)
+        return [*self._passages.take(self._port.listened_s)]
+
+    def signal(self, signal: Signal) -> None:
+        pass
+
+    def close(self) -> None:
+        if self._transmitting:
+            self._transmitting = False
+            with contextlib.suppress(ReaderDownError):
+                self._port.write(self._codec.command(uhf.STOP_INVENTORY))
+        self._port.close()
+
+    def _start_inventory(self) -> None:
+        self._ask(uhf.STOP_INVENTORY)
+        for name, command, value in (
+            ("region", uhf.SET_REGION, self._region),
+            ("power_dbm", uhf.SET_POWER, self._power),
+        ):
+            if self._ask(command, value) != _SUCCESS:
+                raise ReaderDownError(f"the UHF module refuses this {name}; see its data sheet")
+        self._transmitting = True
+        self._port.write(self._codec.command(uhf.START_INVENTORY, uhf.LONGEST_INVENTORY))
+
+    def _ask(self, command: int, payload: bytes = b"") -> bytes:
+        self._port.write(self._codec.command(command, payload))
+        deadline = time.monotonic() + _REPLY_WITHIN_S
+        while (left_s := deadline - time.monotonic()) > 0:
+            for reply in self._listen(left_s):
+                if reply.command == command or reply == uhf.REFUSAL:
+                    return reply.payload
+        raise self._port.no_answer("UHF module")
+
+    def _listen(self, timeout_s: float) -> list[uhf.Reply]:
+        data = self._port.read(timeout_s)
+        messages = self._codec.silence() if data is None else self._codec.feed(data)
+        for message in messages:
+            self._heard_s = self._port.listened_s
+            if isinstance(message, uhf.Sighting):
+                self._passages.see(message, self._heard_s)
+        return [message for message in messages if isinstance(message, uhf.Reply)]

@@ -1,0 +1,40 @@
+"""The commands and card descriptions that all contactless PC/SC readers share (PC/SC part 3)."""
+
+from firmware_bridge.protocols.nfc import CardLostError
+
+GET_UID = bytes.fromhex("FF CA 00 00 00")
+
+_SUCCESS = b"\x90\x00"
+_STORAGE_CARD_ATR = bytes.fromhex("3B 8F 80 01 80 4F 0C A0 00 00 03 06")
+# Ultralight and NTAG, Ultralight C, Ultralight EV1, and "unknown, with SAK 00".
+_CARDS_WITH_PAGES = (b"\x00\x03", b"\x00\x3a", b"\x00\x3d", b"\xff\x00")
+# Sony's RC-S300 says 0C where others say 0B.
+_ISO_15693 = (b"\x0b", b"\x0c")
+_ISO_15693_UID_START = 0xE0
+
+
+def read_command(page: int) -> bytes:
+    return bytes([0xFF, 0xB0, 0, page, 16])
+
+
+def write_command(page: int, data: bytes) -> bytes:
+    return bytes([0xFF, 0xD6, 0, page, len(data)]) + data
+
+
+def data_in(response: bytes) -> bytes:
+    if not response.endswith(_SUCCESS):
+        raise CardLostError
+    return response[:-2]
+
+
+def has_pages(atr: bytes) -> bool:
+    return atr.startswith(_STORAGE_CARD_ATR) and atr[13:15] in _CARDS_WITH_PAGES
+
+
+def uid_in(response: bytes, atr: bytes) -> bytes:
+    uid = data_in(response)
+    if len(uid) < 4:
+        raise CardLostError
+    vicinity = atr.startswith(_STORAGE_CARD_ATR) and atr[12:13] in _ISO_15693
+    # These cards send their UID last byte first, and only some readers turn it round.
+    return uid[::-1] if vicinity and uid[-1] == _ISO_15693_UID_START else uid
