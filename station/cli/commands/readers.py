@@ -1,0 +1,27 @@
+"""tagtrail readers"""
+
+import json
+from typing import Annotated
+
+import typer
+
+from station.cli.reader_options import ProfileFolder
+
+app = typer.Typer()
+
+
+@app.command()
+def readers(
+    profiles: ProfileFolder = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+) -> None:
+    """List the reader profiles, and what is plugged in.
+
+    Example: tagtrail readers
+    """
+    from firmware_bridge.discovery import UsbBus
+    from firmware_bridge.profiles import load_catalogue
+    from station.cli.reader_listing import as_text, listing
+
+    found = listing(load_catalogue(profiles), UsbBus())
+    typer.echo(json.dumps(found) if as_json else as_text(found))

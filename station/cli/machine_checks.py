@@ -1,0 +1,119 @@
+"""The doctor's checks of the disk, the clock and the broker."""
+
+import contextlib
+import ctypes
+import os
+import shutil
+import socket
+import tempfile
+from datetime import UTC, datetime
+from pathlib import Path
+from urllib.parse import urlsplit
+
+from firmware_bridge.checks import Finding, Verdict
+from station.incident.errors import RefusedError
+
+# A large incident's journal takes a few megabytes; the system's own logs need the rest.
+_MIN_FREE_MB = 100
+_FORGETFUL_FILE_SYSTEMS = ("tmpfs", "ramfs")
+_OLDER_THAN_THIS_PROGRAM = datetime(2026, 1, 1, tzinfo=UTC)
+_ADJTIMEX_UNSYNCHRONISED = 5
+_BROKER_ANSWERS_WITHIN_S = 3.0
+_DEFAULT_PORTS = {"mqtt": 1883, "mqtts": 8883}
+# MQTT 3.1.1 CONNECT with a clean session and no name, so that it displaces no station.
+_CONNECT = b"\x10\x0c\x00\x04MQTT\x04\x02\x00\x0a\x00\x00"
+_CONNACK, _DISCONNECT = b"\x20\x02", b"\xe0\x00"
+
+
+def check_disk(data: Path, mounts: Path = Path("/proc/mounts")) -> Finding:
+    folder = next(each for each in (data.resolve(), *data.resolve().parents) if each.exists())
+    try:
+        with tempfile.TemporaryFile(dir=folder, buffering=0) as probe:
+            probe.write(bytes(4096))
+            os.fsync(probe.fileno())
+    except OSError as error:
+        detail = f"cannot write in {folder}: {error.strerror}"
+        return Finding("disk", Verdict.FAULT, detail, "give --data a folder that this user owns")
+    free_mb = shutil.disk_usage(folder).free // 1_000_000
+    if free_mb < _MIN_FREE_MB:
+        detail = f"only {free_mb} MB are free in {folder}"
+        return Finding("disk", Verdict.FAULT, detail, f"free at least {_MIN_FREE_MB} MB")
+    kind = _file_system(folder, mounts)
+    if kind in _FORGETFUL_FILE_SYSTEMS:
+        detail = f"{folder} is in memory, and is lost with the power"
+        return Finding("disk", Verdict.FAULT, detail, "give --data a folder on the card or disk")
+    if kind == "overlay":
+        detail = f"{folder} is on an overlay, which a read-only Pi or a new container forgets"
+        return Finding("disk", Verdict.NOTE, detail, "give --data a folder that is kept")
+    return Finding("disk", Verdict.OK, f"{free_mb:,} MB are free in {folder}")
+
+
+def _file_system(folder: Path, mounts: Path) -> str:
+    rows = [line.split() for line in mounts.read_text().splitlines()] if mounts.exists() else []
+    kinds = {Path(row[1].replace("\\040", " ")): row[2] for row in rows}
+    return next((kinds[each] for each in (folder, *folder.parents) if each in kinds), "")
+
+
+def clock_is_synchronised() -> bool:
+    adjtimex = getattr(ctypes.CDLL(None), "adjtimex", None)
+    # A zeroed struct timex asks for the state and changes nothing.
+    state = adjtimex(ctypes.create_string_buffer(512)) if adjtimex else -1
+    return 0 <= state < _ADJTIMEX_UNSYNCHRONISED
+
+
+def check_clock(now: datetime, *, synchronised: bool) -> Finding:
+    shown = f"{now:%Y-%m-%d %H:%M} UTC"
+    cure = (
+        "scans are recorded all the same and take the collector's time, so set that: "
+        "sudo date -s 'YYYY-MM-DD HH:MM'"
+    )
+    if now < _OLDER_THAN_THIS_PROGRAM:
+        return Finding("clock", Verdict.FAULT, f"it says {shown}, which is long past", cure)
+    if not synchronised:
+        return Finding("clock", Verdict.NOTE, f"it says {shown}, unconfirmed by any server", cure)
+    return Finding("clock", Verdict.OK, f"it says {shown}, from a time server")
+
+
+def check_broker(url: str | None) -> Finding:
+    if url is None:
+        return Finding("broker", Verdict.NOTE, "not checked", "add --broker mqtt://HOST:PORT")
+    scheme, host, port = _address(url)
+    where = f"{host}:{port}"
+    try:
+        with socket.create_connection((host, port), _BROKER_ANSWERS_WITHIN_S) as link:
+            if scheme == "mqtts":
+                return Finding("broker", Verdict.OK, f"{where} is reachable; no login was tried")
+            answer = _greet(link)
+    except (OSError, UnicodeError) as error:
+        return Finding(
+            "broker",
+            Verdict.FAULT,
+            f"cannot reach {where}: {getattr(error, 'strerror', None) or error}",
+            "check the network, and that the collector runs and listens on that address",
+        )
+    if len(answer) < 4 or not answer.startswith(_CONNACK):
+        detail = f"{where} answers, but not in plain MQTT"
+        return Finding("broker", Verdict.FAULT, detail, "check the port, and mqtt or mqtts")
+    return Finding(
+        "broker", Verdict.OK, f"{where} answers" + ", and wants a login" * bool(answer[3])
+    )
+
+
+def _greet(link: socket.socket) -> bytes:
+    try:
+        link.sendall(_CONNECT)
+        with link.makefile("rb") as stream:
+            answer = stream.read(4)
+    except OSError:
+        return b""
+    with contextlib.suppress(OSError):
+        link.sendall(_DISCONNECT)
+    return answer
+
+
+def _address(url: str) -> tuple[str, str, int]:
+    with contextlib.suppress(ValueError):
+        parts = urlsplit(url)
+        if parts.scheme in _DEFAULT_PORTS and parts.hostname:
+            return parts.scheme, parts.hostname, parts.port or _DEFAULT_PORTS[parts.scheme]
+    raise RefusedError("--broker is not a broker's address; write mqtt://HOST:PORT")
