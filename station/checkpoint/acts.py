@@ -5,12 +5,16 @@ from dataclasses import dataclass, field
 
 from station.checkpoint.assignment import Assignment, Placement
 from station.incident.events.base import Body, Event
+from station.incident.events.patient import Noticed, PatientBody
 from station.incident.events.system import Undone
+from station.incident.events.transport import TripBody, UnitSelected
 from station.incident.incident import Incident
-from station.journal.node import Node
+from station.journal.node import COMMAND_LINE, Node
 
 # Further back than anyone undoes by card; older mistakes are corrected on the board.
 _UNDO_DEPTH = 50
+# Ends the `who` of acts made on a page other than the station's own screen.
+_ELSEWHERE = "(in a browser)"
 
 
 @dataclass
@@ -18,6 +22,34 @@ class Act:
     # In words, without personal details.
     what: str
     events: list[Event] = field(default_factory=list)
+
+    @property
+    def key(self) -> str:
+        return "{}:{}".format(*self.events[0].id)
+
+
+def in_a_browser(name: str | None) -> str:
+    """The `who` of an act that the station's own undo must not reach, even after a restart."""
+    return f"{(name or '')[:150]} {_ELSEWHERE}".strip()
+
+
+def earlier_acts(node: Node) -> list[Event]:
+    """What this station's own operator did in open incidents, oldest first."""
+    own = [
+        event
+        for incident in node.picture.open_incidents()
+        for key in incident.keys
+        for event in node.picture.filed_under(key)
+        if event.station == node.station
+        and event.stated is None
+        and event.who != COMMAND_LINE
+        and not (event.who or "").endswith(_ELSEWHERE)
+        and isinstance(event.body, PatientBody | TripBody | UnitSelected)
+        and not isinstance(event.body, Noticed)
+    ]
+    # The journal's own order of runs, since a clock may have gone back at a restart.
+    rank = {run: n for n, run in enumerate(node.runs_in_order({e.run for e in own}))}
+    return sorted(own, key=lambda event: (rank[event.run], event.seq))
 
 
 class Acts:
@@ -30,9 +62,14 @@ class Acts:
 
     def resume(self, events: list[Event]) -> None:
         """Make an earlier run's acts undoable."""
-        for event in events[-_UNDO_DEPTH:]:
-            tags = " ".join(event.body.patient_tags()[:3])
-            self._done.append(Act(f"the last act before the restart {tags}".strip(), [event]))
+        for event in events:
+            if event.id in self._node.picture.withdrawals.whole:
+                continue
+            if self._done and self._done[-1].events[0].body == event.body:
+                self._done[-1].events.append(event)
+            else:
+                about = " ".join(event.body.patient_tags()[:3]) or getattr(event.body, "unit", "")
+                self._done.append(Act(f"an act from before the restart ({about})", [event]))
 
     def record(
         self,
@@ -69,9 +106,8 @@ class Acts:
         # A card scanned by mistake today must not reach into an incident that is over.
         if act is None or home is None or not self._node.filer().is_live(home):
             return None
-        self._node.record_filed(
-            [(event.incident, Undone((event.id,))) for event in act.events], who=who
-        )
+        undoing = [(event.incident, Undone((event.id,))) for event in act.events]
+        self._node.record_filed(undoing, who=who)
         return act
 
     def _write(

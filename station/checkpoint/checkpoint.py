@@ -6,32 +6,26 @@ from typing import Literal
 
 from firmware_bridge import licence
 from firmware_bridge.reads import Medium, Read, Unreadable
-from station.checkpoint.acts import Acts
-from station.checkpoint.assignment import Assignment, Placement
+from station.checkpoint.acts import Acts, earlier_acts
+from station.checkpoint.assignment import Assignment
+from station.checkpoint.distant import DistantReads
+from station.checkpoint.door import Door
 from station.checkpoint.feedback import Feedback
+from station.checkpoint.follow_up import FOLLOW_UP_MS, FollowUp
 from station.checkpoint.loading import Loading
-from station.incident import cautions
+from station.incident import cautions, numbers
 from station.incident.cards import Card, CardKind, card_in
 from station.incident.cautions import Caution
 from station.incident.errors import RefusedError
-from station.incident.events.base import Category, Event, Role
-from station.incident.events.patient import (
-    Arrived,
-    Entered,
-    IdentityOffered,
-    Merged,
-    Noticed,
-    PropertySeen,
-    Triaged,
-)
-from station.incident.events.system import Undone
-from station.incident.patient import Status
+from station.incident.events.base import Category, Role
+from station.incident.events.patient import Entered, PropertySeen
+from station.incident.patient import Patient
 from station.incident.tags import TagRules, checked_tag, normalise
 from station.journal.database import JournalError
-from station.journal.node import COMMAND_LINE, Node
+from station.journal.node import Node
 
-# How long a card, a licence or a confirmation still refers to the tag before it.
-FOLLOW_UP_MS = 30_000
+# More than fit on the screen; the operator then types another digit.
+_MOST_CHOICES = 12
 
 
 @dataclass(frozen=True)
@@ -44,17 +38,9 @@ class Post:
         return f"hospital {self.hospital}" if self.hospital else self.role
 
 
-@dataclass
-class _LastTag:
-    tag: str
-    incident: str | None
-    at: int
-    is_chip: bool
-    one_of_several: bool
-    categorised: bool = False
-
-
 class Checkpoint:
+    """`read`, `resume` and `attempt` take the node's lock. Call the rest through `attempt`."""
+
     def __init__(
         self, node: Node, post: Post, rules: TagRules, fresh_at: Callable[[], int | None]
     ) -> None:
@@ -63,80 +49,180 @@ class Checkpoint:
         self.assignment = Assignment(node, fresh_at)
         self.acts = Acts(node, self.assignment)
         self.loading = Loading(node, self.assignment, self.acts)
+        self.door = Door(node, self.assignment, self.acts)
+        self.distant = DistantReads(node, self.assignment, self.acts)
+        self.follow_up = FollowUp(node, self.assignment, self.acts)
         self._rules = rules
-        self._last: _LastTag | None = None
         # A card that says what the next tag is for, and when it was scanned.
         self._armed: tuple[Literal[CardKind.LINK, CardKind.UNLOAD], int] | None = None
-        self._noticed: dict[str, int] = {}
 
     def resume(self) -> None:
         """After a restart, carry on with the same incident, unit and undo."""
         with self.node.lock:
-            own = self._own_acts()
+            own = earlier_acts(self.node)
             self.assignment.resume(own[-1] if own else None)
             if incident := self.assignment.incident():
                 own = [event for event in own if event.incident in incident.keys]
                 self.acts.resume(own)
                 self.loading.resume(own)
 
+    def move_to(self, post: Post) -> None:
+        self.post = post
+        self.door.reading_wristbands = False
+        self._armed = None
+        self.follow_up.forget()
+
     def accepts(self, text: str) -> bool:
         """Whether a text is one of ours, among whatever else a camera sees."""
         try:
-            return licence.is_licence(text) or bool(card_in(text)) or self._rules.accepts(text)
+            ours = licence.is_licence(text) or bool(card_in(text)) or self._rules.accepts(text)
         except RefusedError:
             return False
+        return ours or self.door.reading_wristbands
 
     def read(self, read: Read | Unreadable, who: str | None = None) -> Feedback:
+        return self.attempt(lambda: self.interpret(read, who))
+
+    def attempt(self, act: Callable[[], Feedback]) -> Feedback:
+        """A refusal or a failed disk becomes feedback like any other."""
         with self.node.lock:
             try:
-                if isinstance(read, Unreadable):
-                    raise RefusedError(read.reason)
-                return self._interpret(read, who)
+                feedback = act()
             except (RefusedError, licence.LicenceError) as error:
-                # That may have been the next patient's tag, so no card may go to the one before.
-                self._last = None
-                return Feedback("rejected", str(error), fault=isinstance(error, JournalError))
+                feedback = Feedback("rejected", str(error), fault=isinstance(error, JournalError))
+            except Exception:
+                self._lose_thread()
+                raise
+            if feedback.kind == "rejected":
+                self._lose_thread()
+            return feedback
 
-    def distant_tags(self) -> list[str]:
-        """Read from afar at loading, and waiting for a person's word."""
-        now = self.node.clock.mono_ms()
-        self._noticed = {tag: at for tag, at in self._noticed.items() if now - at <= FOLLOW_UP_MS}
-        return list(self._noticed)
-
-    def _interpret(self, read: Read, who: str | None) -> Feedback:
+    def interpret(self, read: Read | Unreadable, who: str | None) -> Feedback:
+        if isinstance(read, Unreadable):
+            raise RefusedError(read.reason)
         if licence.is_licence(read.text):
-            return self._offer_identity(licence.read_licence(read.text), who)
-        armed, self._armed = self._armed, None
+            return self.follow_up.offer_identity(licence.read_licence(read.text), who)
         if card := card_in(read.text):
+            self._armed = None
             return replace(self._card(card, who), card=normalise(read.text))
         bare_chip = read.medium is not Medium.BARCODE and read.chip_id is None
-        tag = checked_tag(read.text) if bare_chip else self._rules.tag_in(read.text)
-        tag = self.node.picture.printed_tag(tag)
-        distant = read.medium is Medium.DISTANT_CHIP
-        if armed and self.node.clock.mono_ms() - armed[1] <= FOLLOW_UP_MS:
-            if armed[0] is CardKind.LINK and self._last and not read.one_of_several:
-                return self._link(self._last, tag, bare_chip, who)
-            if armed[0] is CardKind.UNLOAD:
-                if not distant:
-                    return self.loading.unload(tag, who)
-                self._armed = armed
-        if distant and self.post.role is Role.LOADING:
-            return self._notice(tag, who)
-        return self._scan(tag, who, bare_chip, read.one_of_several)
+        return self._take(read, bare_chip, checked_tag if bare_chip else self._rules.tag_in, who)
 
-    def _scan(
+    def typed(self, text: str, who: str | None, *, whole: bool = False) -> Feedback:
+        """A number or, unless `whole`, its last digits. The agency's pattern refuses neither."""
+        if card_in(text):
+            return self.interpret(Read(text), who)
+        digits = self._rules.tag_in(text) if self._rules.accepts(text) else normalise(text)
+        # Both are for a number that is not yet known, which must not be taken for another's end.
+        as_typed = (
+            whole
+            or self._armed_for() is CardKind.LINK
+            or (self.door.reading_wristbands and self.door.wearer(self.post.hospital or ""))
+        )
+        found = (
+            []
+            if as_typed
+            else list(dict.fromkeys(p.tag for p in self.ending_in(checked_tag(digits))))
+        )
+        if len(found) > 1:
+            words = f"{len(found)} tags end in these digits; choose one, or type more digits"
+            return Feedback("rejected", words, choices=tuple(found[:_MOST_CHOICES]))
+        feedback = self._take(Read(found[0] if found else digits), False, checked_tag, who)
+        if found and found[0] != digits:
+            return replace(feedback, message=f"{feedback.message} Found by its last digits.")
+        return feedback
+
+    def ending_in(self, digits: str) -> list[Patient]:
+        mine, filer = self.assignment.incident(), self.node.filer()
+        if not self.post.hospital:
+            incidents = [mine] if mine else filer.current()
+            return [p for each in incidents for p in numbers.ending_in(each, digits)]
+        current = filer.current()
+        return [
+            patient
+            for incident in self.node.picture.incidents.values()
+            for patient in numbers.ending_in(incident, digits)
+            if incident in current or incident in filer.expecting(patient.tag)
+        ]
+
+    def issue_temporary_id(self, who: str | None) -> Feedback:
+        self._armed = None
+        node = self.node
+        tag = numbers.temporary_id(node.station, node.run, list(node.picture.incidents.values()))
+        feedback = self.scan(tag, who)
+        return replace(feedback, message=f"{feedback.message} Write this id on the patient.")
+
+    def scan(
         self, tag: str, who: str | None, is_chip: bool = False, one_of_several: bool = False
     ) -> Feedback:
         if self.post.role is Role.LOADING:
             feedback = self.loading.load(tag, who)
-            self._noticed.pop(feedback.tag or tag, None)
+            self.distant.loaded(tag)
+            self.distant.loaded(feedback.tag or tag)
         elif self.post.hospital:
-            feedback = self._arrive(tag, self.post.hospital, who)
+            feedback = self.door.arrive(tag, self.post.hospital, who)
         else:
             feedback = self._enter(tag, who)
-        now = self.node.clock.mono_ms()
-        self._last = _LastTag(feedback.tag or tag, feedback.incident, now, is_chip, one_of_several)
+        self.follow_up.scanned(feedback, is_chip, one_of_several)
         return feedback
+
+    def undo(self, who: str | None) -> Feedback:
+        self._armed = None
+        act = self.acts.undo(who)
+        if act is None:
+            caution = Caution("nothing_to_undo", "This station has done nothing to take back.")
+            return Feedback("card", "Nothing undone.", cautions=(caution,))
+        self.follow_up.taken_back(act)
+        first = act.events[0]
+        incident, tags = self.node.picture.incident(first.incident), first.body.patient_tags()
+        patient = incident.patient(tags[0]) if incident and len(tags) == 1 else None
+        return Feedback(
+            "card",
+            f"Took back {act.what}.",
+            patient.tag if patient else None,
+            incident=incident.id if incident else None,
+        )
+
+    def _lose_thread(self) -> None:
+        """A failed read may have been the next patient's tag: no card may go to the one before."""
+        if self._armed_for() is CardKind.LINK:
+            self._armed = None
+        self.follow_up.forget()
+
+    def _armed_for(self) -> CardKind | None:
+        armed = self._armed
+        return armed[0] if armed and self.node.clock.mono_ms() - armed[1] <= FOLLOW_UP_MS else None
+
+    def _take(
+        self, read: Read, is_chip: bool, tag_in: Callable[[str], str], who: str | None
+    ) -> Feedback:
+        distant = read.medium is Medium.DISTANT_CHIP
+        if (
+            self.post.hospital
+            and not distant
+            and not self._is_expected(read.text, tag_in)
+            and (feedback := self.door.wristband(read.text, self.post.hospital, who))
+        ):
+            self._lose_thread()
+            return feedback
+        tag, armed = self.node.picture.printed_tag(tag_in(read.text)), self._armed_for()
+        if armed is CardKind.LINK and not read.one_of_several:
+            self._armed = None
+            return self.follow_up.link(tag, is_chip, who)
+        if armed is CardKind.UNLOAD and not distant:
+            self._armed = None
+            self.follow_up.forget()
+            return self.loading.unload(tag, who)
+        if distant and self.post.role is Role.LOADING:
+            return self.distant.notice(tag, who)
+        self._armed = None
+        return self.scan(tag, who, is_chip, read.one_of_several)
+
+    def _is_expected(self, text: str, tag_in: Callable[[str], str]) -> bool:
+        try:
+            return bool(self.node.filer().expecting(tag_in(text)))
+        except RefusedError:
+            return False
 
     def _enter(self, tag: str, who: str | None) -> Feedback:
         placement = self.assignment.for_scene(tag)
@@ -154,54 +240,18 @@ class Checkpoint:
             cautions=() if repeat else tuple(cautions.at_treatment(before)),
         )
 
-    def _arrive(self, tag: str, hospital: str, who: str | None) -> Feedback:
-        placement, ambiguous = self.assignment.for_hospital(tag)
-        before = placement.incident.patient(tag) if placement.incident else None
-        repeat = (
-            before is not None
-            and any(visit.hospital == hospital for visit in before.visits)
-            and not (before.status is Status.TRANSFERRED and before.destination == hospital)
-        )
-        incident = self.acts.record(
-            placement, f"the arrival of {tag}", Arrived(tag, hospital), who=who, repeat=repeat
-        )
-        found = cautions.at_hospital(before, hospital)
-        if ambiguous:
-            text = f"More than one incident has this tag. Filed under {incident.title}."
-            found.append(Caution("several_incidents", text))
-        return Feedback(
-            "scan",
-            "Already arrived." if repeat else "Arrived.",
-            tag=before.tag if before else tag,
-            incident=incident.id,
-            repeat=repeat,
-            cautions=() if repeat else tuple(found),
-        )
-
-    def _notice(self, tag: str, who: str | None) -> Feedback:
-        placement = self.assignment.for_scene(tag)
-        patient = placement.incident.patient(tag) if placement.incident else None
-        tag = patient.tag if patient else tag
-        if patient and patient.ride:
-            return Feedback("unconfirmed", "Already loaded.", tag=tag, repeat=True)
-        incident = self.acts.note(placement, Noticed(tag), who=who)
-        self._noticed[tag] = self.node.clock.mono_ms()
-        caution = Caution("unconfirmed", "To load this patient, confirm or scan the barcode.")
-        return Feedback(
-            "unconfirmed", "Read from a distance.", tag, incident=incident.id, cautions=(caution,)
-        )
-
     def _card(self, card: Card, who: str | None) -> Feedback:
         match card.kind:
             case CardKind.CATEGORY:
-                return self._categorise(Category(card.value), who)
+                return self.follow_up.categorise(Category(card.value), who)
             case CardKind.UNDO:
-                return self._undo(who)
+                return self.undo(who)
             case CardKind.PROPERTY:
                 return self._property(card.value, who)
             case CardKind.LINK:
-                if problem := self._without_last_tag():
+                if problem := self.follow_up.problem():
                     return Feedback("card", "Nothing to link.", cautions=(problem,))
+                self.follow_up.expect_link()
                 self._armed = CardKind.LINK, self.node.clock.mono_ms()
                 return Feedback("card", "Now scan the same patient's other id.")
         if self.post.role is not Role.LOADING:
@@ -220,8 +270,8 @@ class Checkpoint:
             case CardKind.UNLOAD:
                 self._armed = CardKind.UNLOAD, self.node.clock.mono_ms()
                 return Feedback("card", "Now scan the patient who comes off.")
-        if len(tags := self.distant_tags()) == 1:
-            return self._scan(tags[0], who)
+        if len(tags := self.distant.waiting()) == 1:
+            return self.scan(tags[0], who)
         caution = (
             Caution("several_tags", "Several tags are in range: scan this patient's barcode.")
             if tags
@@ -229,54 +279,8 @@ class Checkpoint:
         )
         return Feedback("card", "Nothing loaded.", cautions=(caution,))
 
-    def _without_last_tag(self) -> Caution | None:
-        if self._last is None or self.node.clock.mono_ms() - self._last.at > FOLLOW_UP_MS:
-            return Caution("no_tag", "Scan the patient's tag first.")
-        if self._last.one_of_several:
-            return Caution("several_tags", "Several tags were read at once: scan one alone.")
-        return None
-
-    def _with(self, last: _LastTag) -> Placement:
-        return self.assignment.within(self.node.picture.incident(last.incident))
-
-    def _categorise(self, category: Category, who: str | None) -> Feedback:
-        problem, last = self._without_last_tag(), self._last
-        if problem or last is None or last.categorised:
-            problem = problem or Caution("no_tag", "One card per scan: scan the tag first.")
-            return Feedback("card", "No category set.", cautions=(problem,))
-        what = f"{category} for {last.tag}"
-        incident = self.acts.record(self._with(last), what, Triaged(last.tag, category), who=who)
-        last.categorised = True
-        return Feedback("card", f"{category.capitalize()}.", last.tag, incident=incident.id)
-
-    def _undo(self, who: str | None) -> Feedback:
-        act = self.acts.undo(who)
-        if act is None:
-            caution = Caution("nothing_to_undo", "This station has done nothing to take back.")
-            return Feedback("card", "Nothing undone.", cautions=(caution,))
-        body = act.events[0].body
-        if self._last and isinstance(body, Triaged) and body.tag == self._last.tag:
-            self._last.categorised = False
-        else:
-            self._last = None
-        return Feedback("card", f"Took back {act.what}.")
-
-    def _link(self, last: _LastTag, tag: str, is_chip: bool, who: str | None) -> Feedback:
-        placement = self._with(last)
-        other = placement.incident.patient(tag) if placement.incident else None
-        if tag == last.tag or (other and other.tag == last.tag):
-            return Feedback("card", "Already the same patient.", last.tag, repeat=True)
-        # The number that people can read is the one to go by.
-        alias, main = (last.tag, tag) if last.is_chip and not is_chip else (tag, last.tag)
-        what = f"linking {alias} to {main}"
-        incident = self.acts.record(placement, what, Merged(alias, main, "linked"), who=who)
-        self._last = replace(last, tag=main, is_chip=last.is_chip and is_chip)
-        known = Caution("both_known", "Both had records, now joined. Undo if they are two people.")
-        found = (known,) if other else ()
-        return Feedback("card", f"Linked to {alias}.", main, incident=incident.id, cautions=found)
-
     def _property(self, tag: str, who: str | None) -> Feedback:
-        self._last = None
+        self.follow_up.forget()
         placement = (
             self.assignment.for_hospital(tag)[0]
             if self.post.hospital
@@ -285,31 +289,3 @@ class Checkpoint:
         body = PropertySeen(tag, self.post.place)
         incident = self.acts.record(placement, f"the belongings of {tag}", body, who=who)
         return Feedback("property", "Belongings noted, not the patient.", tag, incident=incident.id)
-
-    def _offer_identity(self, identity: licence.Identity, who: str | None) -> Feedback:
-        problem, last = self._without_last_tag(), self._last
-        if problem or last is None:
-            raise RefusedError(f"the licence was not used. {problem.text if problem else ''}")
-        body = IdentityOffered(
-            last.tag, "driver's licence", identity.name or None, identity.birth_date, identity.sex
-        )
-        incident = self.acts.record(self._with(last), f"the licence of {last.tag}", body, who=who)
-        words = "Licence read. The identity is unconfirmed."
-        return Feedback("licence", words, last.tag, incident=incident.id)
-
-    def _own_acts(self) -> list[Event]:
-        """This station's acts in open incidents, oldest first."""
-        picture, station = self.node.picture, self.node.station
-        own = [
-            event
-            for incident in picture.open_incidents()
-            for key in incident.keys
-            for event in picture.filed_under(key)
-            if event.station == station
-            and event.stated is None
-            and event.who != COMMAND_LINE
-            and not isinstance(event.body, Undone | Noticed)
-        ]
-        # The journal's own order of runs, since a clock may have gone back at a restart.
-        rank = {run: n for n, run in enumerate(self.node.runs_in_order({e.run for e in own}))}
-        return sorted(own, key=lambda event: (rank[event.run], event.seq))

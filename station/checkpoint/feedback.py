@@ -6,7 +6,7 @@ from typing import Any, Literal
 from firmware_bridge.reads import Signal
 from station.incident.cautions import Caution
 
-Kind = Literal["scan", "card", "licence", "property", "unconfirmed", "rejected"]
+Kind = Literal["scan", "card", "licence", "property", "unconfirmed", "wristband", "rejected"]
 
 
 @dataclass(frozen=True)
@@ -21,6 +21,8 @@ class Feedback:
     cautions: tuple[Caution, ...] = ()
     # The read was good, but the journal could not be written.
     fault: bool = False
+    # The tags that typed digits could mean.
+    choices: tuple[str, ...] = ()
 
     @property
     def outcome(self) -> Literal["ok", "repeat", "warning"]:

@@ -1,21 +1,31 @@
 """The running station: readers in, signals out, and the link to the collector."""
 
+import json
 import logging
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 from firmware_bridge.reads import Read, ReaderState, Unreadable
 from firmware_bridge.supervisor import Readers
 from station.checkpoint.checkpoint import Checkpoint, Post
+from station.checkpoint.console import Console
 from station.checkpoint.feedback import Feedback
+from station.incident.errors import RefusedError
+from station.incident.events.base import Role
 from station.incident.tags import TagRules
+from station.journal.database import JournalError
 from station.journal.node import Node
+from station.journal.projection import keep_receiving
 from station.sync.follower import Follower
 from station.sync.link import LinkSettings
 from station.sync.messages import ReaderStatus, Status
 
 _log = logging.getLogger(__name__)
+
+# In the journal's state: the post given at the start, and the one chosen on the screen.
+_CHOSEN_POST = "chosen-post"
 
 
 @dataclass(frozen=True)
@@ -27,13 +37,31 @@ class Hardware:
 
 class Station:
     def __init__(
-        self, node: Node, post: Post, rules: TagRules, hardware: Hardware, link: LinkSettings
+        self,
+        node: Node,
+        post: Post,
+        rules: TagRules,
+        hardware: Hardware,
+        link: LinkSettings,
+        *,
+        allowed_roles: Collection[Role] = tuple(Role),
+        allowed_hospital: str | None = None,
     ) -> None:
+        """The last two limit the change of role on the screen. None allows any hospital."""
         self.node = node
         self.rules = rules
+        self.allowed_roles = allowed_roles
+        self.allowed_hospital = allowed_hospital
         self.screen_url: str | None = None
+        # Makes this station the collector, or raises RefusedError. Offered on the screen if set.
+        self.take_over: Callable[[], None] | None = None
+        self._started_as = post
+        post = self._post_chosen_earlier() or post
+        if post.hospital and not self._started_as.hospital:
+            node.keep(keep_receiving)
         self.follower = Follower(node, link, self._describe, hospital=post.hospital)
         self.checkpoint = Checkpoint(node, post, rules, self.follower.fresh_at)
+        self.console = Console(self.checkpoint)
         self.readers = Readers(
             hardware.readers,
             on_input=self._on_input,
@@ -46,6 +74,7 @@ class Station:
         self._reader_listeners: list[Callable[[ReaderState], None]] = []
 
     def on_feedback(self, listener: Callable[[Feedback], None]) -> None:
+        """Called once for each read, and for nothing else."""
         self._feedback_listeners.append(listener)
 
     def on_reader(self, listener: Callable[[ReaderState], None]) -> None:
@@ -67,14 +96,42 @@ class Station:
         for listener in self._feedback_listeners:
             listener(feedback)
 
+    def change_post(self, post: Post) -> None:
+        """It lasts over restarts, until the station is started with another role."""
+        if not self._allows(post):
+            raise RefusedError(
+                f"this station is not enrolled for {post.place}; use a station that is"
+            )
+        started = self._started_as
+        chosen = json.dumps([started.role, started.hospital, post.role, post.hospital])
+        with self.node.lock:
+            self.node.receive((), with_state={_CHOSEN_POST: chosen})
+            if post.hospital:
+                self.node.keep(keep_receiving)
+            self.checkpoint.move_to(post)
+        self.follower.set_hospital(post.hospital)
+        _log.info("now scanning at %s", post.place)
+
+    def _allows(self, post: Post) -> bool:
+        return post == self._started_as or (
+            post.role in self.allowed_roles
+            and (post.hospital is None or self.allowed_hospital in (None, post.hospital))
+        )
+
+    def _post_chosen_earlier(self) -> Post | None:
+        # A station starts even on a failing disk, and says so at the first scan.
+        with suppress(JournalError):
+            if saved := self.node.journal.state(_CHOSEN_POST):
+                started_role, started_hospital, role, hospital = json.loads(saved)
+                post = Post(Role(role), hospital)
+                same_start = Post(Role(started_role), started_hospital) == self._started_as
+                if same_start and self._allows(post):
+                    return post
+                self.node.journal.set_state({_CHOSEN_POST: ""})
+        return None
+
     def _on_input(self, reader: str, read: Read | Unreadable) -> None:
-        try:
-            feedback = self.checkpoint.read(read)
-        except Exception:
-            # Whatever went wrong, the operator must not walk on believing it was recorded.
-            _log.exception("a read could not be handled")
-            feedback = Feedback("rejected", "an error in TagTrail; scan again", fault=True)
-        self.announce(feedback, reader)
+        self.announce(self.console.answer(lambda: self.checkpoint.interpret(read, None)), reader)
 
     def _on_state(self, state: ReaderState) -> None:
         _log.info("reader %s is %s", state.name, "up" if state.up else f"down: {state.detail}")

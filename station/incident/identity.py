@@ -17,8 +17,12 @@ def details_from(events: list[Event]) -> tuple[Details, tuple[Event, ...]]:
     details, offers = Details(), list[Event]()
     for event in events:
         if isinstance(event.body, Described):
-            details = edited(details, event.body.details, event.body.cleared)
-            if event.body.details.identity_confirmed:
+            edit, cleared = event.body.details, event.body.cleared
+            # A confirmation holds for the name that was confirmed, and for no later one.
+            if "name" in cleared or edit.name not in (None, details.name):
+                cleared += ("identity_confirmed", "identity_source")
+            details = edited(details, edit, cleared)
+            if edit.identity_confirmed:
                 offers = [offer for offer in offers if not event.knew_of(offer)]
         else:
             offers.append(event)

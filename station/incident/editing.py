@@ -1,0 +1,132 @@
+"""From what a person changes in a patient's record to the events that say so."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from msgspec import structs
+
+from station.incident.errors import RefusedError
+from station.incident.events.base import Body, Category, Event
+from station.incident.events.patient import (
+    Assessed,
+    Assessment,
+    Described,
+    Details,
+    Disposed,
+    Disposition,
+    IdentityOffered,
+    Merged,
+    Registered,
+    Triaged,
+)
+from station.incident.fields import given_fields
+from station.incident.incident import Incident
+from station.incident.patient import Patient
+from station.incident.tags import checked_tag
+
+_AT_THE_SCENE = (Disposition.NON_TRANSPORT, Disposition.REFUSED)
+_DEAD = (Disposition.DECEASED, Disposition.MORGUE)
+
+
+@dataclass(frozen=True)
+class Edit:
+    """Only what was changed, so that edits made apart to different fields both stand."""
+
+    category: Category | None = None
+    details: Details = Details()  # noqa: RUF009 (frozen)
+    assessment: Assessment = Assessment()  # noqa: RUF009 (frozen)
+    # Fields of either to be emptied.
+    cleared: tuple[str, ...] = ()
+    disposition: Disposition | None = None
+    transfer_to: str | None = None
+    record_number: str | None = None
+    # Whose disposition or record number it is. None at the scene.
+    hospital: str | None = None
+    # The patient goes on under that id.
+    into: str | None = None
+    merge_reason: Literal["replaced", "duplicate"] = "duplicate"
+
+
+def bodies_for(incident: Incident, patient: Patient, edit: Edit) -> list[Body]:
+    tag, bodies = patient.tag, list[Body]()
+    died_at_scene = edit.disposition in _DEAD and edit.hospital is None
+    if edit.category:
+        bodies.append(Triaged(tag, edit.category))
+    elif died_at_scene and patient.category is not Category.BLACK:
+        bodies.append(Triaged(tag, Category.BLACK))
+    if edit.disposition:
+        bodies.append(_disposed(patient, edit.disposition, edit))
+    details = edit.details
+    if details.identity_confirmed:
+        name = details.name or (None if "name" in edit.cleared else patient.details.name)
+        if name is None:
+            raise RefusedError("there is no name to confirm; enter the name first")
+        details = structs.replace(details, name=name)
+    cleared = tuple(name for name in edit.cleared if name in Details.__struct_fields__)
+    if cleared or given_fields(details):
+        bodies.append(Described(tag, details, cleared))
+    cleared = tuple(name for name in edit.cleared if name in Assessment.__struct_fields__)
+    if cleared or given_fields(edit.assessment):
+        bodies.append(Assessed(tag, edit.assessment, cleared))
+    if edit.record_number:
+        if edit.hospital is None:
+            raise RefusedError("a record number belongs to a hospital; record the arrival first")
+        bodies.append(Registered(tag, edit.hospital, edit.record_number))
+    if edit.into is not None:
+        bodies.append(_merged(incident, patient, checked_tag(edit.into), edit))
+    if not bodies:
+        raise RefusedError("nothing was changed; change a field, then save")
+    return bodies
+
+
+def in_words(bodies: list[Body]) -> str:
+    """What an edit did, without personal details."""
+    words = []
+    for body in bodies:
+        match body:
+            case Triaged():
+                words.append(str(body.category))
+            case Disposed(transfer_to=str(hospital)):
+                words.append(f"transfer to {hospital}")
+            case Disposed():
+                words.append(body.disposition.replace("_", "-"))
+            case Registered():
+                words.append("record number")
+            case Merged():
+                words.append("new tag" if body.reason == "replaced" else "merge")
+            case _:
+                words.append("details")
+    return ", ".join(dict.fromkeys(words))
+
+
+def taken_back_with(incident: Incident, patient: Patient, event: Event) -> list[Event]:
+    """The event and its repeats. A double beep, or a licence scanned twice, is undone as one."""
+    if not isinstance(event.body, IdentityOffered | Merged):
+        return [event]
+    return [each for each in incident.recorded_for(patient.tag) if each.body == event.body]
+
+
+def _disposed(patient: Patient, disposition: Disposition, edit: Edit) -> Disposed:
+    if edit.hospital is None:
+        if patient.visits:
+            raise RefusedError(
+                f"this patient is at hospital {patient.hospital}; record the outcome for it"
+            )
+        if disposition not in (*_AT_THE_SCENE, *_DEAD):
+            raise RefusedError("only a hospital can record that; record the arrival first")
+    elif disposition in _AT_THE_SCENE:
+        raise RefusedError("that outcome is for the scene; at a hospital, record a discharge")
+    if disposition is not Disposition.TRANSFERRED:
+        return Disposed(patient.tag, disposition, edit.hospital)
+    if edit.transfer_to in (None, edit.hospital):
+        raise RefusedError("a transfer needs the other hospital; choose it")
+    return Disposed(patient.tag, disposition, edit.hospital, edit.transfer_to)
+
+
+def _merged(incident: Incident, patient: Patient, into: str, edit: Edit) -> Merged:
+    other = incident.patient(into)
+    if other is None and edit.merge_reason == "duplicate":
+        raise RefusedError(f"this incident has no patient {into}; check the number")
+    if other and other.tag == patient.tag:
+        raise RefusedError(f"{into} is this patient's number already; give the other one")
+    return Merged(patient.tag, other.tag if other else into, edit.merge_reason)
