@@ -16,7 +16,10 @@ from simulators.processes import CollectorProcess, ProcessError, StationProcess,
 from simulators.proxy import LinkProxy
 from simulators.scene import add_station, eventually, patients_in, workspace
 from station.incident.errors import RefusedError
-from station.incident.events.base import EventId
+from station.incident.events import codec
+from station.incident.events.base import Body
+from station.incident.events.patient import Arrived, Entered, Loaded, Triaged
+from station.incident.events.transport import Departed, Routed, UnitSelected
 from station.journal.node import Node
 
 _YEAR_S = 365 * 86_400
@@ -86,7 +89,8 @@ class _Drill:
         self, stack: ExitStack, folder: Path, scenario: Scenario, faults: Faults, rng: random.Random
     ) -> None:
         self._scenario, self._faults, self._rng = scenario, faults, rng
-        self._confirmed: list[tuple[EventId, str]] = []
+        self._tried: Counter[tuple[str, str]] = Counter()
+        self._confirmed: Counter[tuple[str, str]] = Counter()
         self._collector = CollectorProcess(folder / "collector")
         stack.callback(self._collector.kill)
         self._collector.start()
@@ -133,7 +137,7 @@ class _Drill:
                 len(self._scenario.truth),
                 len(self._stations),
                 self._faults,
-                len(self._confirmed),
+                self._confirmed.total(),
                 found["lost"] + lost,
                 found["duplicated"] + duplicated,
                 found["misplaced"],
@@ -143,13 +147,16 @@ class _Drill:
         return verdict()
 
     def _audit(self) -> tuple[list[str], list[str]]:
-        """Each confirmation named its event, which must be at the collector exactly once."""
+        """The journal holds each scan as often as it was confirmed, or at most as it was tried."""
         with Node.for_command(self._collector.data) as node:
-            stored = Counter((row.run, row.seq) for row in node.journal.everything())
-        confirmed = Counter(id_ for id_, _ in self._confirmed)
+            events = [codec.decode(row.payload) for row in node.journal.everything()]
+        stored = Counter(
+            (event.station, text) for event in events if (text := _scanned_text(event.body))
+        )
+        lost, extra = self._confirmed - stored, stored - self._tried
         return (
-            [f"the confirmed {what}" for id_, what in self._confirmed if not stored[id_]],
-            [what for id_, what in self._confirmed if stored[id_] > 1 or confirmed[id_] > 1],
+            [f"a confirmed scan of {text} at {station}" for station, text in lost.elements()],
+            [f"a scan of {text} at {station}" for station, text in extra.elements()],
         )
 
     def _operate(self, station: StationProcess, texts: tuple[str, ...]) -> None:
@@ -157,6 +164,7 @@ class _Drill:
         index = 0
         while index < len(texts):
             text = texts[index]
+            self._tried[station.name, text] += 1
             try:
                 answer = station.scan(text)
             except ProcessError:
@@ -168,9 +176,9 @@ class _Drill:
             if text.startswith("TT.CAT.") and answer.get("warnings"):
                 index -= 1
                 continue
-            if "id" in answer:
-                run, seq = answer["id"]
-                self._confirmed.append(((run, seq), f"{text} at {station.name}"))
+            # A depart card scanned again finds its unit gone, and records nothing.
+            if answer["event"] == "scan" or "no_unit" not in answer.get("warnings", ["no_unit"]):
+                self._confirmed[station.name, text] += 1
             index += 1
 
     def _revive(self, station: StationProcess) -> None:
@@ -226,3 +234,18 @@ class _Drill:
 def _kill_after(process: TagtrailProcess, delay_s: float) -> None:
     time.sleep(delay_s)
     process.kill()
+
+
+def _scanned_text(body: Body) -> str | None:
+    match body:
+        case Entered() | Loaded() | Arrived():
+            return body.tag
+        case Triaged():
+            return f"TT.CAT.{body.category.upper()}"
+        case UnitSelected():
+            return f"TT.UNIT.{body.unit}"
+        case Routed():
+            return f"TT.HOSP.{body.destination}"
+        case Departed():
+            return "TT.DEPART"
+    return None

@@ -47,6 +47,8 @@ class TagtrailProcess:
         self.data = data
         self.arguments = [*arguments, "--data", str(data)]
         self.environment: Mapping[str, str] = {}
+        # A command that runs it, such as one that gives it a namespace of its own.
+        self.prefix: Sequence[str] = ()
         self.log_file = data.with_name(f"{data.name}.log")
         self.process: subprocess.Popen[str] | None = None
         self._clock_file = data.with_name(f"{data.name}.clock")
@@ -71,7 +73,7 @@ class TagtrailProcess:
         path = os.pathsep.join(filter(None, [str(_PACKAGES), os.environ.get("PYTHONPATH")]))
         with self.log_file.open("a") as log:
             self.process = spawn(
-                [sys.executable, "-P", "-m", *module, *self.arguments],
+                [*self.prefix, sys.executable, "-P", "-m", *module, *self.arguments],
                 stdout=subprocess.PIPE,
                 stderr=log,
                 env={**os.environ, "PYTHONPATH": path, **self.environment},

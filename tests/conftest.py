@@ -5,7 +5,9 @@ from hypothesis import HealthCheck, settings
 
 from tests.support.browser import chromium
 from tests.support.desk import Desk
+from tests.support.postgres import Postgres
 from tests.support.site import Site
+from tests.support.wire import Wire
 
 settings.register_profile(
     "seeded",
@@ -56,3 +58,15 @@ def new_page(browser):
     for context in contexts:
         context.close()
     assert errors == []
+
+
+@pytest.fixture
+def wire(tmp_path):
+    with closing(Wire(tmp_path)) as wire:
+        yield wire
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    with closing(Postgres()) as server:
+        yield server

@@ -2,25 +2,20 @@
 
 import re
 
-from station.collector import placing
+from station.collector.placing import Placer
 from station.collector.roster import Roster, StationState
 from station.incident.events.base import NAME_PATTERN
 from station.journal.node import Node
-from station.journal.store import Entry
 from station.sync import messages, topics
 from station.sync.hub import Admit, Hub, admit_all
 from station.sync.link import Link, LinkSettings
-from station.sync.messages import Push, Status
+from station.sync.messages import Status
 from station.sync.pump import Pump
 from station.sync.timekeeping import OwnClock
 
 _HOUSEKEEPING_EVERY_MS = 500
 # Short enough that a feed held back to be batched still goes out promptly.
 _PAUSE_S = 0.05
-# Scans are placed when their station has sent all it has, or failing that after this long.
-_PLACE_AFTER_MS = 10_000
-# A scene's collector places its own, and may lose its uplink before it can say so.
-_PLACE_FORWARDED_AFTER_MS = 3_600_000
 
 
 class Collector(Pump):
@@ -35,11 +30,9 @@ class Collector(Pump):
             (topics.COLLECTOR_STATUS, messages.encode(Status(node.run, online=False))),
             self,
         )
-        self._hub = Hub(node, self._link.publish, self._on_stored, admit)
-        self._place_at: dict[str, int] = {}
-        self._delivered_by: dict[str, set[str]] = {}
+        self._placer = Placer(node)
+        self._hub = Hub(node, self._link.publish, self._placer.stored, admit)
         self._kept_house_at = 0
-        self._rehomed_version = -1
         self.linked = False
 
     def start(self) -> None:
@@ -85,26 +78,4 @@ class Collector(Pump):
         self._kept_house_at = now
         self.own_clock.check()
         self._roster.record_changes()
-        self._place_at = {
-            key: self._place_at.get(key, now + _PLACE_AFTER_MS)
-            for key in placing.undecided(self.node)
-        }
-        placing.place_provisional(self.node, [k for k, at in self._place_at.items() if at <= now])
-        version = self.node.picture.version
-        placing.rehome_arrivals(self.node, self._rehomed_version)
-        self._rehomed_version = version
-
-    def _on_stored(self, push: Push, entries: list[Entry]) -> None:
-        waiting = placing.undecided(self.node)
-        if not waiting:
-            return
-        keys = {event.incident for event, _ in entries}.intersection(waiting)
-        delay_ms = _PLACE_FORWARDED_AFTER_MS if push.forwarded else _PLACE_AFTER_MS
-        mine = self._delivered_by.setdefault(push.run, set())
-        for key in filter(None, keys):
-            self._place_at[key] = self.node.clock.mono_ms() + delay_ms
-            mine.add(key)
-        if not push.more:
-            del self._delivered_by[push.run]
-            if not push.forwarded:
-                placing.place_provisional(self.node, mine)
+        self._placer.tick()
