@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from station.incident.events.base import Moment
+from station.incident.events.base import Event, Moment
 from station.incident.events.system import ContactChanged
 from station.journal.node import Node
 from station.sync.messages import SILENCE_MS, Status
@@ -20,12 +20,15 @@ class StationState:
     status: Status | None
     # Two machines are using this name, as when a card was copied.
     twin: bool = False
+    # How old its last event was on being stored.
+    lag_ms: int | None = None
 
 
 @dataclass
 class _Heard:
     status: Status | None = None
     last: int | None = None
+    lag_ms: int | None = None
     runs: dict[str, tuple[int, int]] = field(default_factory=dict)
 
 
@@ -41,6 +44,12 @@ class Roster:
         heard = self._stations.setdefault(station, _Heard())
         heard.last = now = self._node.clock.mono_ms()
         heard.runs[run] = heard.runs.get(run, (now, now))[0], now
+
+    def stored(self, station: str, event: Event) -> None:
+        node = self._node
+        written = node.picture.clocks.at(event.run, event.mono, event.wall)
+        lag_ms = None if written.approximate else node.now().ms - written.ms
+        self._stations.setdefault(station, _Heard()).lag_ms = lag_ms
 
     def stated(self, station: str, status: Status) -> None:
         """A retained status may be old, so only `heard` makes a station online."""
@@ -69,7 +78,9 @@ class Roster:
             spans = heard.runs.values()
             # A restart also shows two runs, but the first stops before the second starts.
             twin = len(spans) > 1 and max(s[0] for s in spans) < min(s[1] for s in spans)
-            states[name] = StationState(name, bool(spans), last_heard, heard.status, twin)
+            states[name] = StationState(
+                name, bool(spans), last_heard, heard.status, twin, heard.lag_ms
+            )
         return [states[name] for name in sorted(states)]
 
     def record_changes(self) -> None:

@@ -6,10 +6,11 @@ from station.collector.placing import Placer
 from station.collector.roster import Roster, StationState
 from station.incident.events.base import NAME_PATTERN
 from station.journal.node import Node
+from station.journal.store import Entry
 from station.sync import messages, topics
 from station.sync.hub import Admit, Hub, admit_all
 from station.sync.link import Link, LinkSettings
-from station.sync.messages import Status
+from station.sync.messages import Push, Status
 from station.sync.pump import Pump
 from station.sync.timekeeping import OwnClock
 
@@ -31,7 +32,7 @@ class Collector(Pump):
             self,
         )
         self._placer = Placer(node)
-        self._hub = Hub(node, self._link.publish, self._placer.stored, admit)
+        self._hub = Hub(node, self._link.publish, self._on_stored, admit)
         self._kept_house_at = 0
         self.linked = False
 
@@ -79,3 +80,8 @@ class Collector(Pump):
         self.own_clock.check()
         self._roster.record_changes()
         self._placer.tick()
+
+    def _on_stored(self, station: str, push: Push, entries: list[Entry]) -> None:
+        if entries:
+            self._roster.stored(station, entries[-1].event)
+        self._placer.stored(push, entries)

@@ -38,7 +38,7 @@ class Projection:
         self._purged: set[str] = set()
         self._filings_seen = -1
 
-    def catch_up(self) -> None:
+    def catch_up(self) -> list[Row]:
         if not self._loaded:
             self.reload()
         rows = list(self._journal.everything(self.position))
@@ -46,6 +46,7 @@ class Projection:
             self.extents = self._journal.extents()
             self.position = rows[-1].position
             self._show(_decoded(rows))
+        return rows
 
     def reload(self) -> None:
         self._loaded = False
@@ -73,15 +74,14 @@ class Projection:
             entries = [self._without_purged(entry) for entry in entries]
         appended = self._journal.append(entries, stored_by, own=own, with_state=with_state)
         held = self.extents
-        new = [e for e, _ in entries if e.run not in held or e.seq > held[e.run].highest]
+        new = {e.id: e for e, _ in entries if e.run not in held or e.seq > held[e.run].highest}
         if appended.before == self.position and len(new) == appended.after - appended.before:
             self.position = appended.after
             self.extents.update(appended.extents)
-            self._show(new)
+            self._show(new.values())
             return len(new)
         # Another process wrote too, or a gap was filled: the journal knows which rows are new.
-        self.catch_up()
-        return appended.after - appended.before
+        return sum(appended.before < row.position <= appended.after for row in self.catch_up())
 
     def fetch(self, key: str) -> Incident | None:
         if incident := self.picture.incident(key):

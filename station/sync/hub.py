@@ -49,7 +49,7 @@ class Hub:
         self,
         node: Node,
         send: Callable[[str, bytes], None],
-        on_stored: Callable[[Push, list[Entry]], None],
+        on_stored: Callable[[str, Push, list[Entry]], None],
         admit: Admit = admit_all,
     ) -> None:
         self._node = node
@@ -131,7 +131,7 @@ class Hub:
                 holds[event.run] = event.seq
         marks = {run: node.extents[run].contiguous if run in node.extents else 0 for run in runs}
         self._answer(peer, Ack(peer.run, self._journal_id(), push.id, marks))
-        self._on_stored(push, entries)
+        self._on_stored(peer.station, push, entries)
 
     def _own_only(self, peer: _Peer, entries: list[Entry], source: str) -> list[Entry]:
         """A station may neither sign as another nor add to another's run."""

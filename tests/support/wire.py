@@ -94,7 +94,9 @@ class WiredCollector(Machine):
         self._open(keep_receiving, forwarding=True)
         self.own_clock, self.placer = OwnClock(self.node), Placer(self.node)
         self.own_clock.check()
-        self.hub = Hub(self.node, self._send_down, self.placer.stored, admit)
+        self.hub = Hub(
+            self.node, self._send_down, lambda _, *stored: self.placer.stored(*stored), admit
+        )
         return self
 
     def open(self, name, **info):
