@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from station.checkpoint.assignment import Assignment, Placement
 from station.incident.events.base import Body, Event
+from station.incident.events.command import CautionGiven
 from station.incident.events.patient import Noticed, PatientBody
 from station.incident.events.system import Undone
 from station.incident.events.transport import TripBody, UnitSelected
@@ -44,7 +45,7 @@ def earlier_acts(node: Node) -> list[Event]:
         and event.stated is None
         and event.who != COMMAND_LINE
         and not (event.who or "").endswith(_ELSEWHERE)
-        and isinstance(event.body, PatientBody | TripBody | UnitSelected)
+        and isinstance(event.body, PatientBody | TripBody | UnitSelected | CautionGiven)
         and not isinstance(event.body, Noticed)
     ]
     # The journal's own order of runs, since a clock may have gone back at a restart.
@@ -65,7 +66,9 @@ class Acts:
         for event in events:
             if event.id in self._node.picture.withdrawals.whole:
                 continue
-            if self._done and self._done[-1].events[0].body == event.body:
+            if self._done and (
+                isinstance(event.body, CautionGiven) or self._done[-1].events[0].body == event.body
+            ):
                 self._done[-1].events.append(event)
             else:
                 about = " ".join(event.body.patient_tags()[:3]) or getattr(event.body, "unit", "")

@@ -20,7 +20,7 @@ from station.incident.errors import RefusedError
 from station.incident.events.base import Category, Role
 from station.incident.events.patient import Entered, PropertySeen
 from station.incident.patient import Patient
-from station.incident.tags import TagRules, checked_tag, normalise
+from station.incident.tags import PROPERTY_PREFIX, TagRules, checked_tag, normalise
 from station.journal.database import JournalError
 from station.journal.node import Node
 
@@ -131,6 +131,26 @@ class Checkpoint:
         if found and found[0] != digits:
             return replace(feedback, message=f"{feedback.message} Found by its last digits.")
         return feedback
+
+    def photographed(self, texts: list[str], who: str | None) -> Feedback:
+        """The barcodes in one photo. Of several, the operator is asked which was meant."""
+        if licences := [text for text in texts if licence.is_licence(text)]:
+            return self.interpret(Read(licences[0]), who)
+        ours = {
+            self._rules.tag_in(text) if self._rules.accepts(text) else normalise(text): text
+            for text in texts
+            if self.accepts(text)
+        }
+        # A whole tag shows its belongings stub as well.
+        meant = sorted(
+            text for text in ours if text.removeprefix(PROPERTY_PREFIX) not in ours.keys() - {text}
+        )
+        if not meant:
+            raise RefusedError("no tag was found in the photo; go closer, or type the number")
+        if len(meant) > 1:
+            words = "the photo shows several codes; choose one"
+            return Feedback("rejected", words, choices=tuple(meant[:_MOST_CHOICES]))
+        return self.interpret(Read(ours[meant[0]]), who)
 
     def ending_in(self, digits: str) -> list[Patient]:
         mine, filer = self.assignment.incident(), self.node.filer()

@@ -31,7 +31,8 @@ class Console:
         self.answers: deque[Answer] = deque(maxlen=_ANSWERS_KEPT)
         self._by_request: dict[str, Feedback] = {}
 
-    def answer(self, act: Callable[[], Feedback]) -> Feedback:
+    def answer(self, act: Callable[[], Feedback], *, aside: bool = False) -> Feedback:
+        """An answer `aside` goes to a form, and leaves the last scan on the screen."""
         node = self.checkpoint.node
         with node.lock:
             try:
@@ -40,16 +41,19 @@ class Console:
                 # Whatever went wrong, the operator must not walk on believing it was recorded.
                 _log.exception("a read could not be handled")
                 feedback = Feedback("rejected", "an error in TagTrail; scan again", fault=True)
-            number = self.answers[-1].number + 1 if self.answers else 1
-            self.answers.append(Answer(number, feedback, node.clock.mono_ms()))
+            if not aside:
+                number = self.answers[-1].number + 1 if self.answers else 1
+                self.answers.append(Answer(number, feedback, node.clock.mono_ms()))
             return feedback
 
-    def answer_once(self, request: str, act: Callable[[], Feedback]) -> tuple[Feedback, bool]:
+    def answer_once(
+        self, request: str, act: Callable[[], Feedback], *, aside: bool = False
+    ) -> tuple[Feedback, bool]:
         """Also tells whether the request is new."""
         with self.checkpoint.node.lock:
             if request in self._by_request:
                 return self._by_request[request], False
-            feedback = self._by_request[request] = self.answer(act)
+            feedback = self._by_request[request] = self.answer(act, aside=aside)
             if len(self._by_request) > _REQUESTS_KEPT:
                 del self._by_request[next(iter(self._by_request))]
             return feedback, True

@@ -3,13 +3,17 @@
 from station.checkpoint.acts import Acts
 from station.checkpoint.assignment import Assignment
 from station.checkpoint.feedback import Feedback
-from station.incident import cautions, trips
+from station.incident import cautions, loads, trips
 from station.incident.cautions import Caution
+from station.incident.events.agency import Unit, UnitKind
 from station.incident.events.base import Event
+from station.incident.events.command import UnitCheckedIn
 from station.incident.events.patient import Loaded, Unloaded
 from station.incident.events.transport import Departed, Routed, UnitSelected
+from station.incident.incident import Incident
 from station.incident.patient import Flag, Patient, Status
 from station.journal.node import Node
+from station.journal.plans import plan_of
 
 _NO_UNIT = Caution(Flag.NO_UNIT, "No unit is current: scan the unit's card first.")
 
@@ -44,9 +48,13 @@ class Loading:
                 return None
         return unit
 
-    def select(self, unit: str, who: str | None) -> Feedback:
+    def select(self, unit: str, who: str | None, kind: UnitKind | None = None) -> Feedback:
+        """`kind` is for a vehicle that is on no list, such as a police car."""
         placement = self._assignment.for_scene(None)
-        incident = self._acts.record(placement, f"unit {unit}", UnitSelected(unit), who=who)
+        checking_in = [UnitCheckedIn(Unit(unit, kind=kind))] if kind else []
+        incident = self._acts.record(
+            placement, f"unit {unit}", *checking_in, UnitSelected(unit), who=who, repeat=True
+        )
         self._selections.append(incident.histories.recorded("selection", unit)[-1])
         count = len(trips.aboard(incident, unit))
         return Feedback("card", f"Unit {unit}: {count} aboard.", incident=incident.id)
@@ -57,9 +65,11 @@ class Loading:
         before = known.patient(tag) if known else None
         destination = trips.next_destination(known, unit) if known and unit else None
         repeat = bool(before and before.ride and unit in (None, before.unit))
-        incident = self._acts.record(
-            placement, f"loading {tag}", Loaded(tag, unit, destination), who=who, repeat=repeat
-        )
+        # A stub that is scanned after the patient has gone loads nobody.
+        gone = before is not None and bool(before.visits or before.status is Status.EN_ROUTE)
+        found = [] if repeat or gone else self._cautions(known, unit, tag=tag)
+        bodies = Loaded(tag, unit, destination), *loads.warnings_given(found, unit, tag)
+        incident = self._acts.record(placement, f"loading {tag}", *bodies, who=who, repeat=repeat)
         patient = incident.patient(tag)
         assert patient is not None
         return Feedback(
@@ -68,7 +78,7 @@ class Loading:
             tag=patient.tag,
             incident=incident.id,
             repeat=repeat,
-            cautions=() if repeat else tuple(cautions.at_loading(before, unit)),
+            cautions=() if repeat else (*found, *cautions.at_loading(before, unit)),
         )
 
     def unload(self, tag: str, who: str | None) -> Feedback:
@@ -87,8 +97,13 @@ class Loading:
         placement = self._assignment.for_scene(None)
         tags = _tags(trips.aboard(placement.incident, unit) if placement.incident else [])
         body = Routed(unit=unit, tags=tags, destination=hospital)
-        incident = self._acts.record(placement, f"{unit} to {hospital}", body, who=who)
-        return Feedback("card", f"Unit {unit} goes to {hospital}.", incident=incident.id)
+        found = self._cautions(placement.incident, unit, hospital=hospital)
+        bodies = body, *loads.warnings_given(found, unit)
+        incident = self._acts.record(
+            placement, f"{unit} to {hospital}", *bodies, who=who, repeat=True
+        )
+        words = f"Unit {unit} goes to {hospital}."
+        return Feedback("card", words, incident=incident.id, cautions=tuple(found))
 
     def depart(self, unit: str | None, who: str | None) -> Feedback:
         placement = self._assignment.for_scene(None)
@@ -118,9 +133,24 @@ class Loading:
             caution = Caution("not_under_way", f"Unit {unit} has nobody under way.")
             return Feedback("card", "Nothing diverted.", cautions=(caution,))
         body = Routed(unit=unit, tags=_tags(patients), destination=hospital, diversion=True)
-        incident = self._acts.record(placement, f"diverting {unit}", body, who=who)
+        found = self._cautions(placement.incident, unit, hospital=hospital)
+        bodies = body, *loads.warnings_given(found, unit)
+        incident = self._acts.record(placement, f"diverting {unit}", *bodies, who=who)
         words = f"Unit {unit}, under way with {len(patients)}, now goes to {hospital}."
-        return Feedback("card", words, incident=incident.id)
+        return Feedback("card", words, incident=incident.id, cautions=tuple(found))
+
+    def _cautions(
+        self,
+        incident: Incident | None,
+        unit: str | None,
+        *,
+        tag: str | None = None,
+        hospital: str | None = None,
+    ) -> list[Caution]:
+        if incident is None:
+            return []
+        filer, plan = self._node.filer(), plan_of(self._node.picture, incident)
+        return loads.load_cautions(filer, incident, plan, unit, tag=tag, hospital=hospital)
 
 
 def _tags(patients: list[Patient]) -> tuple[str, ...]:

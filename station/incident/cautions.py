@@ -50,4 +50,7 @@ def at_hospital(before: Patient | None, hospital: str) -> list[Caution]:
         cautions.append(Caution(Flag.WRONG_HOSPITAL, f"Expected at hospital {before.destination}."))
     if not (before.ride or before.visits):
         cautions.append(Caution(Flag.MISSED_LOADING, "Never seen at loading."))
+    if before.assessment.contaminated and before.assessment.decontamination != "full":
+        degree = "only gross" if before.assessment.decontamination == "gross" else "no"
+        cautions.append(Caution("contaminated", f"Contaminated, with {degree} decontamination."))
     return cautions

@@ -1,0 +1,1 @@
+"""What the screens of checkpoints show and accept."""

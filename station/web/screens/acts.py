@@ -1,0 +1,146 @@
+"""What a page can ask of its checkpoint."""
+
+from typing import Annotated, Literal, assert_never
+
+from pydantic import Field
+
+from firmware_bridge.protocols.barcode import MAX_SCAN_BYTES
+from firmware_bridge.reads import Read
+from station.checkpoint import touches
+from station.checkpoint.checkpoint import Checkpoint
+from station.checkpoint.feedback import Feedback
+from station.incident.cards import checked_code
+from station.incident.events.agency import UnitKind
+from station.incident.events.base import Role
+from station.incident.events.command import Capacity
+from station.incident.tags import checked_tag
+from station.web.screens.changes import Code, Form, Key, PatientChange, TagText
+
+_Places = Annotated[int, Field(ge=0, le=100_000)]
+
+
+class ScanAct(Form):
+    """What a scanner read: a tag, a control card or a licence."""
+
+    do: Literal["scan"]
+    text: Annotated[str, Field(max_length=MAX_SCAN_BYTES)]
+
+
+class TypeAct(Form):
+    """A typed number or, unless `whole`, its last digits."""
+
+    do: Literal["type"]
+    text: TagText
+    whole: bool = False
+
+
+class TemporaryIdAct(Form):
+    do: Literal["temporary_id"]
+
+
+class UndoAct(Form):
+    do: Literal["undo"]
+    key: Key = Field(description="From the state's `undo`.")
+
+
+class EditAct(Form):
+    do: Literal["edit"]
+    incident: Key
+    tag: TagText
+    change: PatientChange
+    aside: bool = Field(False, description="Leave the last scan on the screen.")
+
+
+class IncidentAct(Form):
+    do: Literal["incident"]
+    incident: Key
+
+
+class UnitAct(Form):
+    do: Literal["unit"]
+    unit: Code
+    kind: UnitKind | None = None
+
+
+class DestinationAct(Form):
+    do: Literal["route", "divert"]
+    unit: Code
+    hospital: Code
+
+
+class DepartAct(Form):
+    do: Literal["depart"]
+    unit: Code
+
+
+class UnloadAct(Form):
+    do: Literal["unload"]
+    tag: TagText
+
+
+class WristbandsAct(Form):
+    do: Literal["wristbands"]
+    on: bool
+    incident: Key | None = None
+    tag: TagText | None = None
+
+
+class CapacityForm(Form):
+    """Totals, counting those already sent. Null means unknown."""
+
+    trauma_alerts: _Places | None = None
+    red: _Places | None = None
+    yellow: _Places | None = None
+    green: _Places | None = None
+    divert: bool | None = None
+
+
+class CapacityAct(Form):
+    do: Literal["capacity"]
+    capacity: CapacityForm
+
+
+ReadAct = ScanAct | TypeAct | TemporaryIdAct
+_LoadingAct = UnitAct | DestinationAct | DepartAct | UnloadAct
+Act = ReadAct | _LoadingAct | UndoAct | EditAct | IncidentAct | WristbandsAct | CapacityAct
+
+
+def perform(checkpoint: Checkpoint, act: Act, who: str | None) -> Feedback:
+    match act:
+        case ScanAct():
+            return checkpoint.interpret(Read(act.text), who)
+        case TypeAct():
+            return checkpoint.typed(act.text, who, whole=act.whole)
+        case TemporaryIdAct():
+            return checkpoint.issue_temporary_id(who)
+        case UndoAct():
+            return touches.undo(checkpoint, act.key, who)
+        case EditAct():
+            edit = act.change.as_edit(checkpoint.node.now())
+            return touches.edit(checkpoint, act.incident, act.tag, edit, who)
+        case IncidentAct():
+            return touches.choose_incident(checkpoint, act.incident)
+        case WristbandsAct():
+            if act.on:
+                return touches.begin_wristbands(checkpoint, act.incident, act.tag)
+            return touches.end_wristbands(checkpoint)
+        case CapacityAct():
+            given, cleared = act.capacity.given_and_cleared()
+            return touches.state_capacity(checkpoint, Capacity(**given), cleared, who)
+    return _at_loading(checkpoint, act, who)
+
+
+def _at_loading(checkpoint: Checkpoint, act: _LoadingAct, who: str | None) -> Feedback:
+    touches.require(checkpoint, Role.LOADING)
+    loading = checkpoint.loading
+    match act:
+        case UnitAct():
+            return loading.select(checked_code(act.unit), who, act.kind)
+        case DestinationAct():
+            send = loading.route if act.do == "route" else loading.divert
+            return send(checked_code(act.unit), checked_code(act.hospital), who)
+        case DepartAct():
+            return loading.depart(checked_code(act.unit), who)
+        case UnloadAct():
+            return loading.unload(checked_tag(act.tag), who)
+    assert_never(act)

@@ -1,0 +1,91 @@
+"""The small views that several screens share. None holds personal details."""
+
+from dataclasses import dataclass
+
+from station.incident.events.base import Category, Moment
+from station.incident.incident import Incident
+from station.incident.patient import Flag, Patient, Status
+from station.incident.picture import Picture
+from station.journal.plans import plan_of
+
+
+@dataclass
+class Time:
+    # Since 1970, in UTC.
+    ms: int
+    approximate: bool
+
+
+@dataclass
+class IncidentBrief:
+    id: str
+    title: str
+    drill: bool
+    timezone: str | None
+
+
+@dataclass
+class CategoryLook:
+    category: Category
+    label: str
+    meaning: str
+    colour: str
+    ink: str
+
+
+@dataclass
+class PatientBrief:
+    tag: str
+    incident: str
+    drill: bool
+    category: Category | None
+    status: Status
+    unit: str | None
+    destination: str | None
+    hospital: str | None
+    trauma_alert: bool
+    child: bool
+    needs: list[str]
+    contaminated: bool
+    hazard: str | None
+    decontamination: str | None
+    antidote: str | None
+    flags: list[Flag]
+
+
+def time_of(moment: Moment) -> Time:
+    return Time(moment.ms, moment.approximate)
+
+
+def incident_brief(incident: Incident) -> IncidentBrief:
+    return IncidentBrief(incident.id, incident.title, incident.drill, incident.info.timezone)
+
+
+def category_looks(picture: Picture, incident: Incident | None) -> list[CategoryLook]:
+    return [
+        CategoryLook(category, look.label, look.meaning, look.colour, look.ink)
+        for category in Category
+        for look in [plan_of(picture, incident).categories[category]]
+    ]
+
+
+def patient_brief(incident: Incident, patient: Patient) -> PatientBrief:
+    assessment = patient.assessment
+    return PatientBrief(
+        tag=patient.tag,
+        incident=incident.id,
+        drill=incident.drill,
+        category=patient.category,
+        status=patient.status,
+        unit=patient.unit,
+        destination=patient.destination,
+        hospital=patient.hospital,
+        trauma_alert=bool(assessment.trauma_alert),
+        child=bool(assessment.child),
+        needs=list(assessment.needs or ()),
+        contaminated=bool(assessment.contaminated),
+        hazard=assessment.hazard,
+        decontamination=assessment.decontamination,
+        antidote=assessment.antidote,
+        flags=list(patient.flags),
+    )

@@ -1,0 +1,94 @@
+"""A change to a patient's record, as a page sends it."""
+
+from datetime import date
+from typing import Annotated, Any, Literal
+
+import msgspec
+from pydantic import BaseModel, ConfigDict, Field, StringConstraints
+
+from station.incident.cards import checked_code
+from station.incident.editing import Edit
+from station.incident.events.base import MAX_CODE_CHARS, Category, Moment
+from station.incident.events.patient import Assessment, Details, Disposition, Need, Sex
+from station.incident.tags import MAX_READ_CHARS
+
+Line = Annotated[str, StringConstraints(strip_whitespace=True, max_length=200)]
+Paragraph = Annotated[str, StringConstraints(strip_whitespace=True, max_length=2000)]
+Code = Annotated[str, Field(min_length=1, max_length=MAX_CODE_CHARS)]
+Key = Annotated[str, Field(min_length=1, max_length=64)]
+TagText = Annotated[str, Field(min_length=1, max_length=MAX_READ_CHARS)]
+Age = Annotated[int, Field(ge=0, le=130)]
+
+
+class Form(BaseModel):
+    """A misspelt field is refused, as it would otherwise be lost without a word."""
+
+    model_config = ConfigDict(extra="forbid")
+
+    def given_and_cleared(self) -> tuple[dict[str, Any], tuple[str, ...]]:
+        """A field that is absent stays as it is. One that is null or empty is cleared."""
+        sent = self.model_dump(exclude_unset=True)
+        cleared = tuple(name for name, value in sent.items() if value in (None, "", []))
+        return {name: value for name, value in sent.items() if name not in cleared}, cleared
+
+
+class DetailsForm(Form):
+    name: Line | None = None
+    birth_date: date | None = None
+    age: Age | None = None
+    sex: Sex | None = None
+    identity_source: Line | None = None
+    identity_confirmed: bool | None = None
+    description: Line | None = None
+    complaint: Line | None = None
+    family: Line | None = None
+    note: Paragraph | None = None
+    non_transport_reason: Line | None = None
+    found_at: Line | None = None
+    moved_to: Line | None = None
+    released_by: Line | None = None
+    procedure: Line | None = None
+
+
+class AssessmentForm(Form):
+    ribbon: Category | None = None
+    trauma_alert: bool | None = None
+    child: bool | None = None
+    needs: Annotated[list[Need], Field(max_length=12)] | None = None
+    contaminated: bool | None = None
+    hazard: Line | None = None
+    decontamination: Literal["none", "gross", "full"] | None = None
+    antidote: Line | None = None
+
+
+class PatientChange(Form):
+    """Send only what changed. In `details` and `assessment`, null clears a field."""
+
+    category: Category | None = None
+    details: DetailsForm = DetailsForm()
+    assessment: AssessmentForm = AssessmentForm()
+    disposition: Disposition | None = None
+    transfer_to: Code | None = None
+    record_number: Line | None = None
+    into: TagText | None = Field(None, description="The id under which the patient goes on.")
+    merge_reason: Literal["replaced", "duplicate"] = "duplicate"
+
+    def as_edit(self, now: Moment, hospital: str | None = None) -> Edit:
+        details, cleared_details = self.details.given_and_cleared()
+        assessment, cleared_assessment = self.assessment.given_and_cleared()
+        if "procedure" in details:
+            details["procedure_at"] = now.ms
+        elif "procedure" in cleared_details:
+            cleared_details += ("procedure_at",)
+        return Edit(
+            category=self.category,
+            details=msgspec.convert(details, Details),
+            assessment=msgspec.convert(assessment, Assessment),
+            cleared=cleared_details + cleared_assessment,
+            disposition=self.disposition,
+            transfer_to=checked_code(self.transfer_to) if self.transfer_to else None,
+            record_number=self.record_number.upper() if self.record_number else None,
+            hospital=hospital,
+            into=self.into,
+            merge_reason=self.merge_reason,
+        )

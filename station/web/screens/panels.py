@@ -1,0 +1,219 @@
+"""What the loading area and a hospital's door see beside the last scan. Use the node's lock."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+from station.checkpoint import touches
+from station.checkpoint.checkpoint import Checkpoint
+from station.incident import loads, staging, trips
+from station.incident.census import census_of
+from station.incident.destinations import suggest_destination
+from station.incident.filing import still_receiving
+from station.incident.in_transit import in_transit
+from station.incident.incident import Incident
+from station.incident.patient import Flag, Patient, Status
+from station.incident.worksheet import COLUMNS, worksheet
+from station.journal.node import Node
+from station.journal.plans import plan_of
+from station.web.screens.briefs import PatientBrief, patient_brief
+
+_NEXT_SHOWN = 6
+_COMING_SHOWN = 100
+
+
+@dataclass
+class Advice:
+    hospital: str
+    name: str
+    reason: str
+    # False if even the best choice is full or on divert.
+    fits: bool
+
+
+@dataclass
+class UnitLoad:
+    unit: str
+    kind: str | None
+    destination: str | None
+    patients: list[PatientBrief]
+
+
+@dataclass
+class LoadingPanel:
+    current: UnitLoad | None
+    advice: Advice | None
+    # How many are aboard each other open unit.
+    also_open: dict[str, int]
+    next: list[PatientBrief]
+    waiting: int
+    # Read from a distance, and waiting to be confirmed.
+    distant: list[str]
+
+
+@dataclass
+class Coming:
+    patient: PatientBrief
+    # Always an estimate. None for one who has not left, or is being transferred.
+    minutes: int | None
+    overdue: bool
+
+
+@dataclass
+class DoorPanel:
+    coming: list[Coming]
+    count: int
+    under_way: int
+    reading_wristbands: bool
+    # Whose wristband is read next.
+    wearer: str | None
+
+
+@dataclass
+class Room:
+    accepting: int | None
+    used: int
+
+
+@dataclass
+class HospitalChoice:
+    code: str
+    name: str
+    divert: bool
+    # By trauma_alerts, red, yellow and green.
+    room: dict[str, Room]
+
+
+@dataclass
+class Choices:
+    hospitals: list[HospitalChoice]
+    open_units: list[UnitLoad]
+    under_way: list[UnitLoad]
+    # In staging, then the rest of the agency's list.
+    free_units: list[UnitLoad]
+    # Every id that is known here, so that a new vehicle gets another.
+    known_units: list[str]
+
+
+def loading_panel(checkpoint: Checkpoint) -> LoadingPanel:
+    node, incident = checkpoint.node, checkpoint.assignment.incident()
+    if incident is None:
+        return LoadingPanel(None, None, {}, [], 0, checkpoint.distant.waiting())
+    picture, unit = node.picture, checkpoint.loading.current_unit()
+    open_units = _by_unit(node, incident, Status.LOADED)
+    aboard = open_units.pop(unit or "", [])
+    return LoadingPanel(
+        current=_load(node, incident, unit, aboard) if unit else None,
+        advice=_advice(node, incident, unit, aboard) if unit else None,
+        also_open={other: len(patients) for other, patients in open_units.items()},
+        next=[patient_brief(incident, p) for p in _next_up(node, incident, unit)],
+        waiting=len(census_of(picture, incident).queue),
+        distant=checkpoint.distant.waiting(),
+    )
+
+
+def door_panel(checkpoint: Checkpoint, hospital: str) -> DoorPanel:
+    picture, now = checkpoint.node.picture, checkpoint.node.now()
+    hospitals, filer = picture.hospitals, checkpoint.node.filer()
+    expected = [
+        (trips.expected_at(patient, hospitals), incident, patient)
+        for incident in picture.incidents.values()
+        if still_receiving(incident, now) and filer.is_live(incident)
+        for patient in in_transit(picture, incident)
+        if patient.destination == hospital
+    ]
+    expected.sort(key=lambda each: (each[0] is None, each[0] or now, each[2].tag))
+    wearer = checkpoint.door.wearer(hospital)
+    return DoorPanel(
+        coming=[
+            Coming(
+                patient_brief(incident, patient),
+                max(0, round((at.ms - now.ms) / 60_000)) if at else None,
+                Flag.OVERDUE in trips.flags_at(patient, hospitals, now),
+            )
+            for at, incident, patient in expected[:_COMING_SHOWN]
+        ],
+        count=len(expected),
+        under_way=sum(patient.status is not Status.LOADED for _, _, patient in expected),
+        reading_wristbands=checkpoint.door.reading_wristbands,
+        wearer=wearer.tag if wearer else None,
+    )
+
+
+def choices(checkpoint: Checkpoint) -> Choices:
+    node, at_door = checkpoint.node, checkpoint.post.hospital is not None
+    incident = (
+        touches.capacity_incident(checkpoint) if at_door else checkpoint.assignment.incident()
+    )
+    listed, hospitals = node.picture.units, hospital_choices(node, incident)
+    if incident is None:
+        free = [UnitLoad(unit.id, unit.kind, None, []) for unit in listed.values()]
+        return Choices(hospitals, [], [], free, list(listed))
+    loaded = _by_unit(node, incident, Status.LOADED)
+    gone = {
+        unit: patients
+        for unit in _by_unit(node, incident, Status.EN_ROUTE)
+        if (patients := trips.under_way(incident, unit))
+    }
+    states = {stay.unit.id: stay.state for stay in staging.staging_log(node.picture, incident)}
+    known = sorted(
+        {*states, *listed}, key=lambda u: (states.get(u) not in ("staged", "assigned"), u)
+    )
+    return Choices(
+        hospitals,
+        [_load(node, incident, unit, patients) for unit, patients in loaded.items()],
+        [_load(node, incident, unit, patients) for unit, patients in gone.items()],
+        [_load(node, incident, unit, []) for unit in known if unit not in loaded],
+        known,
+    )
+
+
+def hospital_choices(node: Node, incident: Incident | None) -> list[HospitalChoice]:
+    if incident is None:
+        return [
+            HospitalChoice(h.code, h.name, False, {c: Room(getattr(h, c), 0) for c in COLUMNS})
+            for h in node.picture.hospitals.values()
+        ]
+    return [
+        HospitalChoice(
+            line.code,
+            line.hospital.name,
+            line.divert,
+            {column: Room(tally.accepting, tally.used) for column, tally in line.tallies.items()},
+        )
+        for line in worksheet(node.filer(), incident)
+    ]
+
+
+def _next_up(node: Node, incident: Incident, unit: str | None) -> list[Patient]:
+    """Those who suit the current unit come first: a bus does not take the reds."""
+    plan = plan_of(node.picture, incident)
+    suited = loads.suggest_load(node.filer(), incident, plan, unit) if unit else []
+    queue = loads.next_to_go(node.picture, incident, _NEXT_SHOWN)
+    return list({patient.tag: patient for patient in suited + queue}.values())[:_NEXT_SHOWN]
+
+
+def _advice(node: Node, incident: Incident, unit: str, aboard: list[Patient]) -> Advice | None:
+    suggestion = suggest_destination(node.filer(), incident, aboard, unit)
+    if suggestion is None:
+        return None
+    listed = node.picture.hospitals.get(suggestion.hospital)
+    name = listed.name if listed else suggestion.hospital
+    return Advice(suggestion.hospital, name, suggestion.reason, suggestion.fits)
+
+
+def _by_unit(node: Node, incident: Incident, status: Status) -> dict[str, list[Patient]]:
+    units: defaultdict[str, list[Patient]] = defaultdict(list)
+    for patient in sorted(in_transit(node.picture, incident), key=lambda each: each.tag):
+        if patient.status is status and patient.unit:
+            units[patient.unit].append(patient)
+    return dict(sorted(units.items()))
+
+
+def _load(node: Node, incident: Incident, unit: str, patients: list[Patient]) -> UnitLoad:
+    gone = bool(patients) and patients[0].status is Status.EN_ROUTE
+    return UnitLoad(
+        unit,
+        staging.unit_of(node.picture, incident, unit).kind,
+        patients[0].destination if gone else trips.next_destination(incident, unit),
+        [patient_brief(incident, patient) for patient in patients],
+    )

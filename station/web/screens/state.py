@@ -1,0 +1,160 @@
+"""All that a checkpoint's screen shows. It holds no personal details."""
+
+import itertools
+from dataclasses import dataclass
+from typing import Literal
+
+from firmware_bridge.reads import ReaderState, Signal
+from station.checkpoint.console import Answer, Console
+from station.checkpoint.feedback import Feedback
+from station.incident.events.base import Role
+from station.journal.node import Node
+from station.web.screens import panels
+from station.web.screens.briefs import (
+    CategoryLook,
+    IncidentBrief,
+    PatientBrief,
+    category_looks,
+    incident_brief,
+    patient_brief,
+)
+from station.web.services import Services
+
+_RECENT_SHOWN = 8
+_turns = itertools.count(1)
+
+
+@dataclass
+class Outcome:
+    outcome: Literal["ok", "repeat", "warning", "rejected"]
+    signal: Signal
+    message: str
+    cautions: list[str]
+    tag: str | None
+    # As they are now, which may be later than this outcome.
+    patient: PatientBrief | None
+    # The tags that were meant, if it is for a person to say which.
+    choices: list[str]
+
+
+@dataclass
+class NumberedOutcome(Outcome):
+    number: int
+    minutes_ago: int
+
+
+@dataclass
+class CollectorLink:
+    in_touch: bool
+    waiting: int
+    # None if it has heard nothing since it started.
+    knowledge_minutes: int | None
+
+
+@dataclass
+class Undoable:
+    key: str
+    what: str
+
+
+@dataclass
+class ScreenState:
+    # Send acts to this id. A station's own changes at each start.
+    id: str
+    # Of two states with one id, the one with the higher turn is newer.
+    turn: int
+    station: str
+    role: Role
+    hospital: str | None
+    incident: IncidentBrief | None
+    incidents: list[IncidentBrief]
+    # None on a collector.
+    link: CollectorLink | None
+    # None on an extra checkpoint.
+    readers: list[ReaderState] | None
+    fault: str | None
+    notices: list[str]
+    categories: list[CategoryLook]
+    last: NumberedOutcome | None
+    # Each patient once, and each failure; the newest first.
+    recent: list[NumberedOutcome]
+    undo: Undoable | None
+    loading: panels.LoadingPanel | None
+    door: panels.DoorPanel | None
+    # The roles that this station may change to.
+    roles: list[Role]
+    may_take_over: bool
+
+
+def screen_state(services: Services, console: Console) -> ScreenState:
+    node, checkpoint = services.node, console.checkpoint
+    own = services.station if services.station and services.station.console is console else None
+    with node.lock:
+        post, incident, act = (
+            checkpoint.post,
+            checkpoint.assignment.incident(),
+            checkpoint.acts.last(),
+        )
+        return ScreenState(
+            id=console.id,
+            turn=next(_turns),
+            station=node.station,
+            role=post.role,
+            hospital=post.hospital,
+            incident=incident_brief(incident) if incident else None,
+            incidents=[incident_brief(each) for each in node.filer().current()],
+            link=_link(services),
+            readers=own.readers.states() if own else None,
+            fault=node.fault,
+            notices=list(node.notices),
+            categories=category_looks(node.picture, incident),
+            last=_numbered(node, console.answers[-1]) if console.answers else None,
+            recent=_recent(node, console),
+            undo=Undoable(act.key, act.what) if act else None,
+            loading=panels.loading_panel(checkpoint) if post.role is Role.LOADING else None,
+            door=panels.door_panel(checkpoint, post.hospital) if post.hospital else None,
+            roles=[role for role in Role if own and role in (*own.allowed_roles, post.role)],
+            may_take_over=bool(own and own.take_over and not services.collector),
+        )
+
+
+def outcome_of(node: Node, feedback: Feedback) -> Outcome:
+    """Use the node's lock."""
+    incident = node.picture.incident(feedback.incident)
+    patient = incident.patient(feedback.tag) if incident and feedback.tag else None
+    return Outcome(
+        outcome="rejected" if feedback.kind == "rejected" else feedback.outcome,
+        signal=feedback.signal,
+        message=feedback.message,
+        cautions=[caution.text for caution in feedback.cautions],
+        tag=patient.tag if patient else feedback.tag,
+        patient=patient_brief(incident, patient) if incident and patient else None,
+        choices=list(feedback.choices),
+    )
+
+
+def _numbered(node: Node, answer: Answer) -> NumberedOutcome:
+    return NumberedOutcome(
+        **vars(outcome_of(node, answer.feedback)),
+        number=answer.number,
+        minutes_ago=(node.clock.mono_ms() - answer.at_mono_ms) // 60_000,
+    )
+
+
+def _recent(node: Node, console: Console) -> list[NumberedOutcome]:
+    recent: dict[str | int, NumberedOutcome] = {}
+    for answer in reversed(console.answers):
+        shown = _numbered(node, answer)
+        if shown.patient or (shown.outcome == "rejected" and not shown.choices):
+            recent.setdefault(shown.tag or shown.number, shown)
+        if len(recent) == _RECENT_SHOWN:
+            break
+    return list(recent.values())
+
+
+def _link(services: Services) -> CollectorLink | None:
+    if services.collector or services.station is None:
+        return None
+    link = services.station.follower.state()
+    age_ms = link.knowledge_age_ms
+    return CollectorLink(link.in_touch, link.waiting, None if age_ms is None else age_ms // 60_000)
