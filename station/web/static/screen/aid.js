@@ -1,0 +1,45 @@
+// START and JumpSTART, one question at a time. The colour is proposed, never set.
+import { api } from "./api.js";
+import { button, h } from "./dom.js";
+import { categoryButtons, categoryMark } from "./marks.js";
+import { closeSheet, openFetched, openSheet } from "./sheet.js";
+
+/** The patient is fixed when the aid opens, whatever is scanned meanwhile. */
+export function openAid(patient, setCategory) {
+  const about = patient ? ` for ${patient.tag}` : "";
+
+  function ask(aid, trail) {
+    const step = trail.at(-1);
+    const back = button("Back", () => (trail.length > 1 ? ask(aid, trail.slice(0, -1)) : begin()));
+    const body = step.proposes ? proposal(step.proposes) : question(aid, trail);
+    openSheet(aid.title + about, h("div.aid", body), { actions: back });
+  }
+
+  function question(aid, trail) {
+    const { words, answers } = aid.questions.find(({ name }) => name === trail.at(-1).next);
+    const buttons = answers.map((answer) => button(answer.words, () => ask(aid, [...trail, answer])));
+    return [h("p.question", words), h("div.answers", buttons)];
+  }
+
+  function proposal(category) {
+    const choose = (chosen) => {
+      closeSheet();
+      setCategory(patient, chosen);
+    };
+    return [
+      h("p.question", "Proposed: ", categoryMark(category)),
+      h("p", patient ? "You decide. Touch a category to record it." : "Scan the tag, then touch the category."),
+      patient && h("div.answers", categoryButtons(null, choose)),
+    ];
+  }
+
+  function begin() {
+    openFetched(`Triage aid${about}`, api("GET", "triage-aids"), (aids) => {
+      const start = (aid) => () => ask(aid, [{ next: aid.questions[0].name }]);
+      const buttons = aids.map((aid) => button(aid.title, start(aid), { hint: aid.meant_for }));
+      return h("div.aid", h("p.question", "Adult or child?"), h("div.answers", buttons));
+    });
+  }
+
+  begin();
+}

@@ -1,0 +1,151 @@
+// A station's own screen, or a phone or laptop as an extra checkpoint.
+import { Refusal, api } from "./api.js";
+import { openAid } from "./aid.js";
+import { Connection } from "./connection.js";
+import { $, button, debounced, draw } from "./dom.js";
+import { drawDoor } from "./door.js";
+import { Editor } from "./editor.js";
+import { findPatient, typeNumber } from "./keypad.js";
+import { drawLoading } from "./loading.js";
+import { useLooks } from "./marks.js";
+import { choosePost, openMenu } from "./menu.js";
+import { drawCategories, drawMeanwhile, drawOutcome, drawRecent, shownOutcome } from "./outcome.js";
+import { listenForScanner } from "./scanner.js";
+import { closeSheet, isOpen, onSheet, showSheet } from "./sheet.js";
+import { play } from "./sounds.js";
+import { ROLES, drawBanners, drawStatus } from "./status.js";
+
+const own = document.body.dataset.own === "yes";
+// Kept for this tab alone, so that a reload finds the same unit and undo.
+const REMEMBERED = "tagtrail-checkpoint";
+const LONGEST_TAG = 40;
+
+const connection = new Connection(own ? () => api("GET", "checkpoints/station") : findExtra, render);
+let editor = null;
+// What the last answer was when it last sounded, and when the open sheet was opened.
+let sounded = null;
+let beforeSheet = null;
+let lostSounded = 0;
+
+const remembered = () => JSON.parse(sessionStorage.getItem(REMEMBERED));
+const lastAnswer = () => `${connection.state?.id} ${connection.state?.last?.number}`;
+
+async function openExtra(post) {
+  const state = await api("POST", "checkpoints", post);
+  sessionStorage.setItem(REMEMBERED, JSON.stringify({ id: state.id, post }));
+  return state;
+}
+
+async function findExtra() {
+  const { id, post } = remembered();
+  try {
+    return await api("GET", `checkpoints/${id}`);
+  } catch (error) {
+    if (error.status === 404) return openExtra(post);
+    throw error;
+  }
+}
+
+async function takePost(post) {
+  if (own) return connection.take(await api("PUT", "station/role", post));
+  const before = remembered();
+  await openExtra(post);
+  if (before) await api("DELETE", `checkpoints/${before.id}`).catch(() => {});
+  location.reload();
+}
+
+function setCategory({ incident, tag }, category) {
+  connection.send({ do: "edit", incident, tag, change: { category } }, `${category} for ${tag}`);
+}
+
+function openPatient(patient) {
+  async function send(incident, tag, change) {
+    const answer = await connection.send({ do: "edit", incident, tag, change, aside: true });
+    if (answer.outcome === "rejected") throw new Refusal(400, answer.message);
+  }
+  editor = new Editor(patient.incident, patient.tag, { send, close: closeSheet });
+  showSheet(editor.element);
+}
+
+const search = () => findPatient(connection, openPatient);
+const issueId = debounced(() => connection.send({ do: "temporary_id" }, "a temporary id"));
+const undo = debounced(() => connection.send({ do: "undo", key: connection.state.undo.key }, "an undo"));
+
+function menu() {
+  const roles = own ? connection.state.roles : Object.keys(ROLES);
+  const mayChange = roles.length > 1 || roles.includes("hospital");
+  openMenu(connection, { findPatient: search, changePost: mayChange && (() => choosePost(roles, takePost)) });
+}
+
+function drawTools(patient) {
+  const { role, door, undo: last } = connection.state;
+  const wristbands = () =>
+    connection.send({ do: "wristbands", on: !door.reading_wristbands, incident: patient?.incident, tag: patient?.tag });
+  draw($("tools"), [role, last, patient, door?.reading_wristbands], () => [
+    button("↶ Undo", undo, { look: "undo", hint: last?.what, disabled: !last }),
+    !own && button("Photo", () => $("photo").click(), { look: "primary" }),
+    button("Type number", () => typeNumber(connection)),
+    button("No tag", issueId),
+    button("Details", () => (patient ? openPatient(patient) : search())),
+    role === "treatment" && button("Triage aid", () => openAid(patient, setCategory)),
+    door && button("Wristband", wristbands, { look: "toggle", "aria-pressed": door.reading_wristbands }),
+    button("Menu", menu),
+  ]);
+}
+
+function react({ state, lost }) {
+  if (sounded !== null && sounded !== lastAnswer() && state.last) {
+    play(state.last.signal);
+    if (state.last.patient) editor?.offer(state.last.patient.tag);
+  }
+  if (lost.length > lostSounded) play("not_recorded");
+  [sounded, lostSounded] = [lastAnswer(), lost.length];
+}
+
+function render() {
+  const { state } = connection;
+  drawBanners(connection);
+  $("work").hidden = $("tools").hidden = isOpen() || !state;
+  if (!state) return;
+  const shown = shownOutcome(connection);
+  if (!isOpen()) beforeSheet = lastAnswer();
+  document.body.dataset.role = state.role;
+  useLooks(state.categories);
+  drawStatus(connection);
+  drawOutcome(connection, shown);
+  drawCategories(connection, shown, setCategory);
+  drawMeanwhile(connection, beforeSheet !== lastAnswer() && shown, setCategory);
+  drawRecent(connection, openPatient);
+  drawTools(shown?.patient);
+  if (state.loading) drawLoading(connection);
+  if (state.door) drawDoor(connection, openPatient);
+  react(connection);
+}
+
+function onScan(text) {
+  // Anything longer may be a licence, which is not to be shown to passers-by.
+  connection.send({ do: "scan", text }, text.length > LONGEST_TAG ? "a long barcode" : text);
+}
+
+function onTyped(text, entered) {
+  if (entered) connection.send({ do: "type", text }, text);
+  else if (!isOpen()) typeNumber(connection, text);
+}
+
+$("photo").addEventListener("change", ({ target }) => {
+  if (target.files.length) connection.send({ do: "photo", file: target.files[0] }, "a photo");
+  target.value = "";
+});
+listenForScanner(
+  (text) => (connection.state ? onScan(text) : play("not_recorded")),
+  (text, entered) => connection.state && onTyped(text, entered),
+);
+
+if (own || remembered()) {
+  onSheet(render);
+  connection.follow();
+} else {
+  const ask = () => choosePost(Object.keys(ROLES), takePost, { mayClose: false });
+  onSheet(() => isOpen() || remembered() || ask());
+  ask();
+}

@@ -1,0 +1,107 @@
+// A hospital's door: who is coming, wristbands, and the hospital's own capacity.
+import { $, button, draw, fill, h, sentence } from "./dom.js";
+import { badges, categoryMark, labelOf } from "./marks.js";
+import { closeSheet, openFetched } from "./sheet.js";
+import { play } from "./sounds.js";
+
+let known = null;
+
+function whenDue({ patient, minutes, overdue }) {
+  if (overdue) return "Overdue";
+  if (patient.status === "loaded") return "Not left yet";
+  if (minutes === null) return "Transfer";
+  return minutes ? `~${minutes} min` : "Due now";
+}
+
+function comingRow(coming, openPatient) {
+  const { patient } = coming;
+  const by = patient.status === "transferred" ? `From ${patient.hospital}` : (patient.unit ?? "Unit unknown");
+  return h(
+    "button.coming",
+    { type: "button", onclick: () => openPatient(patient) },
+    h("span.line", categoryMark(patient.category), " ", h("span.tag", patient.tag)),
+    h("span.line", h("strong", whenDue(coming)), ` · ${by} `, badges(patient)),
+  );
+}
+
+/** One may arrive in the same instant as another leaves, so the count alone would not do. */
+function announceDepartures({ coming, count, under_way }) {
+  const tags = coming.filter(({ patient }) => patient.status !== "loaded").map(({ patient }) => patient.tag);
+  const isNew = count === coming.length && tags.some((tag) => !known?.tags.includes(tag));
+  if (known && (isNew || under_way > known.under_way)) play("coming");
+  known = { tags, under_way };
+}
+
+function wristbandMode(connection, wearer) {
+  return h(
+    "div.mode",
+    h("h2", "Wristband mode"),
+    h("p", wearer ? ["Scan the wristband of ", h("strong.tag", wearer), "."] : "Scan a triage tag, then that patient's wristband."),
+    h("p.small", "A new patient cannot be recorded until you end this mode."),
+    button("End wristband mode", () => connection.send({ do: "wristbands", on: false }), { look: "primary" }),
+  );
+}
+
+export function drawDoor(connection, openPatient) {
+  const { door, link, categories } = connection.state;
+  const offline = link && !link.in_touch;
+  announceDepartures(door);
+  const scrolled = $("panel").querySelector(".list")?.scrollTop;
+  draw($("panel"), [door, offline, categories], () => {
+    if (door.reading_wristbands) return wristbandMode(connection, door.wearer);
+    const rows = door.coming.map((coming) => comingRow(coming, openPatient));
+    return [
+      h("div.pair", h("h2.grow", `Coming: ${door.count}`), button("Our capacity", () => openCapacity(connection))),
+      offline && h("p.caution.small", "No link: others may be on their way."),
+      h("div.list", rows.length ? rows : h("p.quiet", "Nobody is known to be on the way.")),
+    ];
+  });
+  const list = $("panel").querySelector(".list");
+  if (list && scrolled && !list.scrollTop) list.scrollTop = scrolled;
+}
+
+function openCapacity(connection) {
+  const code = connection.state.hospital;
+  const changes = {};
+  const problem = h("p.news.problem", { role: "alert" });
+
+  function stepper(column, { accepting, used }) {
+    const name = column === "trauma_alerts" ? "Trauma alerts" : labelOf(column);
+    const shown = h("output", String(accepting ?? "?"));
+    const step = (by) => () => {
+      const before = changes[column] ?? accepting;
+      changes[column] = Math.max(0, before === null ? used + Math.max(0, by) : before + by);
+      fill(shown, String(changes[column]));
+    };
+    return h(
+      "div.stepper",
+      h("div.grow", column === "trauma_alerts" ? h("strong", name) : categoryMark(column), h("small", `${used} taken`)),
+      button("−", step(-1), { "aria-label": `Fewer ${name}` }),
+      shown,
+      button("+", step(1), { "aria-label": `More ${name}` }),
+    );
+  }
+
+  async function save() {
+    if (!Object.keys(changes).length) return closeSheet();
+    const { outcome, message } = await connection.send({ do: "capacity", capacity: changes }, "the capacity");
+    if (outcome === "rejected") fill(problem, `NOT SAVED. ${sentence(message)}`);
+    else if (problem.isConnected) closeSheet();
+  }
+
+  openFetched(`How many can ${code} take?`, connection.get("choices"), ({ hospitals }) => {
+    const unknown = { accepting: null, used: 0 };
+    const own = hospitals.find((hospital) => hospital.code === code);
+    const divert = button("On divert", flip, { look: "toggle", hint: "Send us nobody", "aria-pressed": Boolean(own?.divert) });
+    function flip() {
+      changes.divert = !(changes.divert ?? own?.divert);
+      divert.setAttribute("aria-pressed", changes.divert);
+    }
+    return [
+      problem,
+      h("p.quiet", "In all, counting those who are here or on the way."),
+      h("div.steppers", ["trauma_alerts", "red", "yellow", "green"].map((c) => stepper(c, own?.room[c] ?? unknown))),
+      h("div.row", divert, button("Save", save, { look: "primary" })),
+    ];
+  });
+}

@@ -1,0 +1,145 @@
+// One patient's record. It is never redrawn by a scan, and closing it keeps what was not saved.
+import { api, reasonOf } from "./api.js";
+import { button, fill, h, sentence } from "./dom.js";
+import { TABS } from "./editor_tabs.js";
+import { Draft, controls, keepingFocus } from "./fields.js";
+import { categoryMark, useLooks, whereabouts } from "./marks.js";
+
+const unsaved = new Map();
+
+export class Editor {
+  element = h("div.editor");
+  record = null;
+  // The last other tag that was scanned while this was open.
+  scanned = null;
+  otherId = new Draft();
+  #tab = Object.keys(TABS)[0];
+  #news = h("p.news", { role: "status" });
+  #save = button("Save", () => this.#saveDrafts(), { look: "primary" });
+  #options;
+  #busy = false;
+
+  /** `send(incident, tag, change)` throws unless the change is on disk. */
+  constructor(incident, tag, options) {
+    Object.assign(this, { incident, tag });
+    this.#options = options;
+    const key = JSON.stringify([incident, tag]);
+    if (!unsaved.has(key)) {
+      unsaved.set(key, { main: new Draft(), details: new Draft(), assessment: new Draft() });
+    }
+    this.drafts = unsaved.get(key);
+    this.#drawHeadOnly("Loading…");
+    this.#load();
+  }
+
+  get dirty() {
+    return Object.values(this.drafts).some((draft) => draft.dirty);
+  }
+
+  controls(draft) {
+    return controls(draft, (redraw) => (redraw ? this.redraw() : this.#showUnsaved()));
+  }
+
+  offer(tag) {
+    if (tag === this.record?.patient.tag || tag === this.scanned) return;
+    this.scanned = tag;
+    this.onOffer?.();
+  }
+
+  change(change, done) {
+    return this.#attempt(() => this.#options.send(this.incident, this.tag, change), done);
+  }
+
+  undo(event, done) {
+    const request = { incident: this.incident, tag: this.tag, event };
+    return this.#attempt(() => api("POST", "patient-record/undo", request), done);
+  }
+
+  redraw() {
+    const { patient, may_edit } = this.record;
+    const scrolled = this.element.querySelector(".sheet-body")?.scrollTop ?? 0;
+    const tabs = Object.keys(TABS).map((name) =>
+      button(name, () => this.#show(name), { "aria-pressed": name === this.#tab, "data-key": name }),
+    );
+    const title = h("h2", h("span.tag", patient.tag), " ", categoryMark(patient.category));
+    const form = h("fieldset.form", { disabled: !may_edit }, TABS[this.#tab](this));
+    const body = h("div.sheet-body", { tabindex: 0 }, form);
+    const heading = h("div.heading", title, h("p.quiet", whereabouts(patient)));
+    const head = h("div.sheet-head", heading, may_edit && this.#save, this.#closeButton());
+    keepingFocus(() =>
+      fill(this.element, head, this.#news, h("nav.tabs", { "aria-label": "Parts" }, tabs), body),
+    );
+    body.scrollTop = scrolled;
+    this.#showUnsaved();
+  }
+
+  #show(tab) {
+    this.#tab = tab;
+    this.#tell("");
+    this.element.querySelector(".sheet-body").scrollTop = 0;
+    this.redraw();
+  }
+
+  #showUnsaved() {
+    this.#save.disabled = !this.dirty;
+    if (this.dirty && !this.#news.classList.contains("problem")) this.#tell("");
+  }
+
+  #closeButton() {
+    return this.#options.close && button("Close", this.#options.close);
+  }
+
+  #drawHeadOnly(words) {
+    const heading = h("div.heading", h("h2.tag", this.tag), h("p", words));
+    fill(this.element, h("div.sheet-head", heading, this.#closeButton()));
+  }
+
+  #tell(words, isProblem = false) {
+    this.#news.textContent = words;
+    this.#news.classList.toggle("problem", isProblem);
+  }
+
+  async #load() {
+    const query = new URLSearchParams({ incident: this.incident, tag: this.tag });
+    try {
+      this.record = await api("GET", `patient-record?${query}`);
+    } catch (error) {
+      return this.#drawHeadOnly(sentence(reasonOf(error)));
+    }
+    const { record, drafts } = this;
+    drafts.main.saved = { record_number: record.record_number };
+    drafts.details.saved = record.details ?? {};
+    drafts.assessment.saved = record.assessment;
+    useLooks(record.categories);
+    this.#options.onLoad?.(record);
+    this.redraw();
+  }
+
+  async #saveDrafts() {
+    const { main, details, assessment } = this.drafts;
+    const sent = [main, details, assessment].map((draft) => [draft, { ...draft.changes }]);
+    const change = { ...main.changes, details: details.changes, assessment: assessment.changes };
+    await this.#attempt(async () => {
+      await this.#options.send(this.incident, this.tag, structuredClone(change));
+      // Whatever was typed while the answer was on its way is still unsaved.
+      for (const [draft, changes] of sent) {
+        for (const name in changes) if (draft.changes[name] === changes[name]) delete draft.changes[name];
+      }
+    }, "Saved.");
+  }
+
+  async #attempt(act, done) {
+    if (this.#busy) return;
+    this.#busy = true;
+    this.#tell("Saving…");
+    try {
+      await act();
+      await this.#load();
+      this.#tell(done);
+    } catch (error) {
+      this.#tell(`NOT SAVED. ${sentence(reasonOf(error))}`, true);
+    } finally {
+      this.#busy = false;
+    }
+  }
+}

@@ -1,0 +1,168 @@
+// The parts of the patient editor. Each builds its controls from the editor's record and drafts.
+import { button, clockTime, fill, h } from "./dom.js";
+import { group } from "./fields.js";
+import { NEEDS, SEXES, categoryButtons, flagWords, labelOf } from "./marks.js";
+
+const AT_SCENE = {
+  non_transport: "No transport needed",
+  refused: "Refused care",
+  deceased: "Died",
+  morgue: "Morgue",
+};
+const AT_HOSPITAL = {
+  admitted: "Admitted",
+  surgery: "Surgery",
+  discharged: "Discharged",
+  transferred: "Transfer",
+  deceased: "Died",
+  morgue: "Morgue",
+};
+const DECONTAMINATION = { none: "None", gross: "Gross", full: "Full" };
+const RIBBONS = ["red", "yellow", "green", "grey", "black"];
+
+const hidden = () => h("p.wide.quiet", "Personal details are shown only to the patient's own hospital.");
+
+function triage(editor) {
+  const { main, assessment } = editor.drafts;
+  const { patient } = editor.record;
+  const { one, some, flag } = editor.controls(assessment);
+  const choose = (category) => {
+    main.set("category", main.get("category") === category ? null : category);
+    editor.redraw();
+  };
+  return [
+    flagWords(patient).map((words) => h("p.wide.caution", words)),
+    group("Category", categoryButtons(main.get("category") ?? patient.category, choose)),
+    group("Also", flag("trauma_alert", "Trauma alert"), flag("child", "Child")),
+    group("Special needs", some("needs", NEEDS)),
+    group("Ribbon where found", one("ribbon", Object.fromEntries(RIBBONS.map((c) => [c, labelOf(c)])))),
+  ];
+}
+
+function documentFound(editor, { event, source, name, birth_date, sex }) {
+  const stated = Object.entries({ name, birth_date, sex }).filter(([, value]) => value);
+  const details = { ...Object.fromEntries(stated), identity_source: source, identity_confirmed: true };
+  return h(
+    "div.wide.caution.stack",
+    h("p", `Unconfirmed, from a ${source}: `, h("strong", stated.map(([, value]) => value).join(", "))),
+    h(
+      "div.row",
+      button("This is the patient", () => editor.change({ details }, "Identity confirmed.")),
+      button("Somebody else", () => editor.undo(event, "The document was set aside.")),
+    ),
+  );
+}
+
+function person(editor) {
+  const { record, drafts } = editor;
+  if (!record.details) return hidden();
+  const { text, number, one, flag } = editor.controls(drafts.details);
+  const unconfirmed = record.details.name && !record.details.identity_confirmed;
+  return [
+    record.documents.map((found) => documentFound(editor, found)),
+    text("name", unconfirmed ? "Name (unconfirmed)" : "Name"),
+    number("age", "Age"),
+    group("Sex", one("sex", SEXES)),
+    text("description", "Description"),
+    text("complaint", "Complaint"),
+    text("family", "Family group"),
+    text("birth_date", "Birth date", { placeholder: "YYYY-MM-DD", maxlength: 10 }),
+    text("note", "Note", { wide: true, maxlength: 2000 }),
+    group("Identity", flag("identity_confirmed", "The name has been checked")),
+  ];
+}
+
+function hazard(editor) {
+  const { text, one, flag } = editor.controls(editor.drafts.assessment);
+  return [
+    group("Contamination", flag("contaminated", "Contaminated")),
+    text("hazard", "Hazard"),
+    text("antidote", "Antidote given"),
+    group("Decontamination", one("decontamination", DECONTAMINATION)),
+  ];
+}
+
+function transferTo(editor) {
+  const { hospitals, at_hospital } = editor.record;
+  const others = Object.entries(hospitals).filter(([code]) => code !== at_hospital);
+  const { one, text } = editor.controls(editor.drafts.main);
+  return [
+    others.length > 0 && group("Transfer to", one("transfer_to", Object.fromEntries(others))),
+    text("transfer_to", "Receiving hospital's code", { maxlength: 32 }),
+  ];
+}
+
+function outcome(editor) {
+  const { record, drafts } = editor;
+  if (!record.details) return hidden();
+  const [main, { text }] = [editor.controls(drafts.main), editor.controls(drafts.details)];
+  const chosen = drafts.main.get("disposition");
+  const is = (...names) => names.includes(chosen ?? record.patient.status);
+  const place = record.at_hospital ? `At ${record.at_hospital}` : "At the scene";
+  return [
+    group(place, main.one("disposition", record.at_hospital ? AT_HOSPITAL : AT_SCENE)),
+    chosen === "transferred" && transferTo(editor),
+    is("non_transport", "refused") && text("non_transport_reason", "Reason", { wide: true }),
+    is("deceased", "morgue") && !record.at_hospital && text("found_at", "Where found", { wide: true }),
+    is("morgue") && [text("moved_to", "Moved to"), text("released_by", "Released by")],
+    record.at_hospital && [
+      main.text("record_number", "Medical record number"),
+      text("procedure", "Procedure and place"),
+    ],
+  ];
+}
+
+function tags(editor) {
+  const { record, otherId } = editor;
+  const join = (merge_reason, done) => () => {
+    const into = otherId.get("id");
+    if (into) editor.change({ into, merge_reason }, done);
+  };
+  const use = (tag, hint) => {
+    const choose = () => {
+      otherId.set("id", tag);
+      editor.redraw();
+    };
+    return button(["Use ", h("span.tag", tag)], choose, { hint });
+  };
+  const offers = h("div.row.wide");
+  editor.onOffer = () =>
+    fill(
+      offers,
+      editor.scanned && use(editor.scanned, "Just scanned"),
+      record.possible_duplicates.map((tag) => use(tag, "Ends in the same digits")),
+    );
+  editor.onOffer();
+  const label = "The other number: type it, or scan its tag";
+  return [
+    editor.controls(otherId).text("id", label, { wide: true, maxlength: 40 }),
+    offers,
+    button("Replace lost tag", join("replaced", "The tag was replaced."), { hint: "The new number takes over" }),
+    button("Merge records", join("duplicate", "The records were merged."), { hint: "One person has two" }),
+    record.other_ids.length > 0 && h("p.wide", `Also known as ${record.other_ids.join(", ")}.`),
+    historyList(editor, record.history.filter((line) => line.is_merge && !line.undone)),
+  ];
+}
+
+function historyList(editor, lines) {
+  const item = ({ event, at, station, who, words, undone, may_undo }) =>
+    h(
+      "li",
+      h(
+        "div",
+        undone ? [h("del", words), " (undone)"] : words,
+        h("small", [clockTime(at, editor.record.incident.timezone), station, who].filter(Boolean).join(" · ")),
+      ),
+      may_undo && button("Undo", () => editor.undo(event, "Undone."), { "aria-label": `Undo: ${words}` }),
+    );
+  return h("ul.lines.wide", lines.toReversed().map(item));
+}
+
+export const TABS = {
+  Triage: triage,
+  Person: person,
+  Hazard: hazard,
+  Outcome: outcome,
+  Tags: tags,
+  History: (editor) => historyList(editor, editor.record.history),
+};

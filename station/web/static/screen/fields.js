@@ -1,0 +1,81 @@
+// Form controls for gloves. There are no drop-downs or date pickers: a scanner's keys would work them.
+import { button, h } from "./dom.js";
+
+/** What was changed in a record and not yet saved. Only `changes` is ever sent. */
+export class Draft {
+  changes = {};
+
+  constructor(saved = {}) {
+    this.saved = saved;
+  }
+
+  get dirty() {
+    return Object.keys(this.changes).length > 0;
+  }
+
+  get(name) {
+    return (name in this.changes ? this.changes : this.saved)[name] ?? null;
+  }
+
+  set(name, value) {
+    const blank = value === "" || value?.length === 0;
+    this.changes[name] = blank ? null : value;
+    if (JSON.stringify(this.changes[name]) === JSON.stringify(this.saved[name] ?? null)) {
+      delete this.changes[name];
+    }
+  }
+}
+
+/** The controls of one draft. `onChange(redraw)` is told of each change. */
+export function controls(draft, onChange = () => {}) {
+  function text(name, label, { wide = false, ...attributes } = {}) {
+    const input = h("input", { type: "text", autocomplete: "off", maxlength: 200, ...attributes });
+    input.value = draft.get(name) ?? "";
+    input.addEventListener("input", () => {
+      draft.set(name, input.value);
+      onChange(false);
+    });
+    return h(`label.field.${wide ? "wide" : ""}`, h("span", label), input);
+  }
+
+  function toggles(name, options, isOn, next) {
+    const buttons = Object.entries(options).map(([value, words]) => {
+      const flip = () => {
+        draft.set(name, next(value));
+        mark();
+        onChange(true);
+      };
+      return [value, button(words, flip, { look: "toggle", "data-key": `${name}-${value}` })];
+    });
+    const mark = () => buttons.forEach(([value, b]) => b.setAttribute("aria-pressed", isOn(value)));
+    mark();
+    return buttons.map(([, element]) => element);
+  }
+
+  const list = (name) => draft.get(name) ?? [];
+  return {
+    text,
+    number: (name, label) => text(name, label, { inputmode: "numeric", maxlength: 6 }),
+    one: (name, options) =>
+      toggles(name, options, (v) => draft.get(name) === v, (v) => (draft.get(name) === v ? null : v)),
+    some: (name, options) =>
+      toggles(name, options, (v) => list(name).includes(v), (v) =>
+        Object.keys(options).filter((each) => list(name).includes(each) !== (each === v)),
+      ),
+    flag: (name, words) =>
+      toggles(name, { on: words }, () => draft.get(name) === true, () =>
+        draft.get(name) ? (draft.saved[name] ? false : draft.saved[name]) ?? null : true,
+      ),
+  };
+}
+
+export function group(label, ...children) {
+  return h("fieldset.wide", h("legend", label), h("div.row", children));
+}
+
+/** Keeps a keyboard user's place when the controls are built anew. */
+export function keepingFocus(redraw) {
+  const key = document.activeElement?.dataset.key;
+  redraw();
+  if (key) document.querySelector(`[data-key="${CSS.escape(key)}"]`)?.focus({ preventScroll: true });
+}

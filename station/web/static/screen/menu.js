@@ -1,0 +1,76 @@
+// What is done once or seldom: the incident, the role, and taking over as collector.
+import { api, reasonOf } from "./api.js";
+import { button, fill, h, sentence } from "./dom.js";
+import { openKeypad } from "./keypad.js";
+import { closeSheet, openSheet } from "./sheet.js";
+import { play } from "./sounds.js";
+
+const SCENE_ROLES = {
+  treatment: ["Treatment", "The entrance of the treatment area"],
+  loading: ["Loading", "Where patients go onto vehicles"],
+};
+
+export function chooseIncident(connection) {
+  const choice = ({ id, title, drill }) => {
+    const choose = () => {
+      closeSheet();
+      connection.send({ do: "incident", incident: id }, "the choice of incident");
+    };
+    return button([drill && h("span.badge.drill", "DRILL"), " ", title], choose, {
+      look: "toggle",
+      "aria-pressed": id === connection.state.incident?.id,
+    });
+  };
+  openSheet("Which incident is this?", h("div.tiles", connection.state.incidents.map(choice)));
+}
+
+/** `take(post)` throws if the post is refused. */
+export async function choosePost(roles, take, { mayClose = true, problem = "" } = {}) {
+  const again = (words) => choosePost(roles, take, { mayClose, problem: words });
+  const choose = (role, hospital) => take({ role, hospital }).then(closeSheet, (error) => again(sentence(reasonOf(error))));
+  const hospitals = await api("GET", "checkpoint-hospitals").catch(() => ({}));
+  const typeCode = () => openKeypad({ label: "Hospital code", letters: true, onEnter: (code) => choose("hospital", code) });
+  const tiles = [
+    Object.entries(SCENE_ROLES)
+      .filter(([role]) => roles.includes(role))
+      .map(([role, [label, hint]]) => button(label, () => choose(role), { look: "primary", hint })),
+    roles.includes("hospital") && [
+      Object.entries(hospitals).map(([code, name]) => button(name, () => choose("hospital", code), { hint: "Hospital door" })),
+      button("Another hospital", typeCode, { look: "soft", hint: "Type its code" }),
+    ],
+  ];
+  openSheet("Where are you scanning?", [problem && h("p.news.problem", problem), h("div.tiles", tiles)], { mayClose });
+}
+
+function offerTakeOver() {
+  const body = h(
+    "div.stack",
+    h("p.question", "Do this only if the collector is lost."),
+    h("p", "This station goes on scanning, serves the board, and the other stations follow it."),
+    button("Yes, take over", confirm, { look: "primary" }),
+  );
+  async function confirm() {
+    fill(body, h("p.question", "Taking over…"));
+    try {
+      await api("POST", "station/take-over", {});
+      fill(body, h("p.question", "This station is now the collector."), h("a.button.primary", { href: "/board" }, "Open the board"));
+    } catch (error) {
+      fill(body, h("p.news.problem", sentence(reasonOf(error))));
+    }
+  }
+  openSheet("Take over as collector?", body);
+}
+
+export function openMenu(connection, { findPatient, changePost }) {
+  const { station, incidents, link, readers, may_take_over } = connection.state;
+  const tiles = [
+    button("Find a patient", findPatient, { hint: "Open a record without scanning" }),
+    incidents.length > 1 && button("Change incident", () => chooseIncident(connection)),
+    changePost && button("Change role", changePost),
+    button("Test the sound", () => play("good")),
+    may_take_over && button("Take over as collector", offerTakeOver, { hint: "If the collector is lost" }),
+    !link && h("a.button", { href: "/board" }, "Open the board"),
+  ];
+  const lines = (readers ?? []).map(({ name, up, detail }) => h("li", `Reader ${name}: ${up ? "working" : `down, ${detail}`}`));
+  openSheet(readers ? `Station ${station}` : `Extra checkpoint on ${station}`, [h("div.tiles", tiles), lines.length > 0 && h("ul.facts", lines)]);
+}

@@ -1,0 +1,105 @@
+// The last scan, the category buttons and the recent scans.
+import { $, button, draw, h, sentence } from "./dom.js";
+import { badges, categoryButtons, categoryMark } from "./marks.js";
+
+const VERDICTS = {
+  ok: "✓ Recorded",
+  repeat: "✓ Already recorded",
+  warning: "⚠ Check",
+  rejected: "✕ NOT RECORDED",
+  question: "Which one? Not recorded yet",
+  sending: "Sending. Not recorded yet",
+};
+const FIRST_STEP = {
+  treatment: "Scan the tag, then touch the category.",
+  loading: "Choose the unit, then scan each patient.",
+  hospital: "Scan every patient who arrives.",
+};
+const LONG_TAG = 14;
+
+/** A read that the server has not confirmed hides the one before, which would take its touch. */
+export function shownOutcome({ state, readWaiting, lost }) {
+  const blank = { cautions: [], choices: [] };
+  if (readWaiting) return { ...blank, outcome: "sending", message: readWaiting.words };
+  const failed = lost.findLast(({ isRead }) => isRead);
+  if (failed) failed.after ??= { id: state.id, number: state.last?.number };
+  if (failed && (!state.last || (failed.after.id === state.id && failed.after.number === state.last.number))) {
+    return { ...blank, outcome: "rejected", message: failed.message };
+  }
+  return state.last?.choices.length ? { ...state.last, outcome: "question" } : state.last;
+}
+
+function verdict({ outcome, patient, minutes_ago }) {
+  return h(
+    "p.verdict",
+    // Not every good answer is a patient's record: a unit, a mode, an undo.
+    outcome === "ok" && !patient ? "✓ Done" : VERDICTS[outcome],
+    minutes_ago > 0 && h("small", ` ${minutes_ago} min ago`),
+  );
+}
+
+function choiceButtons({ choices }, connection) {
+  const pick = (text) => () => connection.send({ do: "type", text, whole: true }, text);
+  return h("div.choices", choices.map((text) => button(text, pick(text), { look: "tag" })));
+}
+
+export function drawOutcome(connection, shown) {
+  const { role } = connection.state;
+  $("outcome").className = shown?.outcome ?? "idle";
+  draw($("outcome"), [shown, role], () => {
+    if (!shown) return [h("p.headline", "Ready"), h("p.words", FIRST_STEP[role])];
+    if (shown.outcome === "question") return [verdict(shown), choiceButtons(shown, connection)];
+    const { tag, patient, message, cautions } = shown;
+    return [
+      verdict(shown),
+      tag &&
+        h(
+          "p.subject",
+          h(`span.tag.headline.${tag.length > LONG_TAG ? "long" : ""}`, tag),
+          patient && [categoryMark(patient.category), badges(patient)],
+        ),
+      h(`p.words.${tag ? "" : "alone"}`, sentence(message), cautions.map((text) => [" ", h("strong", text)])),
+    ];
+  });
+}
+
+function wantsCategory(shown, role) {
+  return role === "treatment" ? shown?.outcome !== "question" : Boolean(shown?.patient && !shown.patient.category);
+}
+
+export function drawCategories({ state }, shown, setCategory) {
+  const patient = shown?.patient;
+  $("categories").hidden = !wantsCategory(shown, state.role);
+  draw($("categories"), [patient, state.categories], () =>
+    categoryButtons(patient?.category, (category) => setCategory(patient, category), { disabled: !patient }),
+  );
+}
+
+/** While a form is open, a scan is answered in a strip above it. */
+export function drawMeanwhile({ state }, shown, setCategory) {
+  $("meanwhile").hidden = !shown;
+  if (!shown) return;
+  $("meanwhile").className = shown.outcome;
+  draw($("meanwhile"), [shown, state.categories], () => {
+    const { tag, patient, message, cautions } = shown;
+    const words = [sentence(message), ...cautions].join(" ");
+    return [
+      h("div", h("strong", VERDICTS[shown.outcome], tag && [" ", h("span.tag", tag)]), h("p", words)),
+      patient &&
+        wantsCategory(shown, state.role) &&
+        h("div.row", categoryButtons(patient.category, (category) => setCategory(patient, category))),
+    ];
+  });
+}
+
+export function drawRecent({ state }, openPatient) {
+  const entry = ({ outcome, patient }) => {
+    if (!patient) return h("p.failed", "✕ Not recorded");
+    const hint = [outcome === "warning" && "⚠ ", categoryMark(patient.category)];
+    return button(h("span.tag", h("bdi", patient.tag)), () => openPatient(patient), { hint });
+  };
+  const data = state.recent.map(({ outcome, patient }) => [outcome, patient]);
+  draw($("recent"), [data, state.categories], () =>
+    state.recent.length ? state.recent.map(entry) : h("p.empty", "Recent scans appear here."),
+  );
+}

@@ -1,0 +1,27 @@
+// The patient editor as a page of its own.
+import { api } from "./api.js";
+import { $, fill, h } from "./dom.js";
+import { Editor } from "./editor.js";
+import { listenForScanner } from "./scanner.js";
+
+const query = new URLSearchParams(location.search);
+
+function showIncident({ incident }) {
+  document.body.classList.toggle("drill", incident.drill);
+  fill(
+    $("status"),
+    h("h1", "Patient record"),
+    incident.drill && h("strong.drill-word", "DRILL"),
+    h("span.incident", incident.title),
+  );
+}
+
+const editor = new Editor(query.get("incident") ?? "", query.get("tag") ?? "", {
+  send: (incident, tag, change) => api("POST", "patient-record/changes", { incident, tag, change }),
+  onLoad: showIncident,
+  close: () => (document.referrer && history.length > 1 ? history.back() : location.assign("/")),
+});
+fill($("sheet"), editor.element);
+// This page is no checkpoint: a scan only offers its number for a new tag or a merge.
+listenForScanner((text) => editor.offer(text.trim().toUpperCase()));
+addEventListener("beforeunload", (event) => editor.dirty && event.preventDefault());

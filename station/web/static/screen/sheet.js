@@ -1,0 +1,43 @@
+// One form or list at a time, in place of the main screen. Scanning goes on beneath it.
+import { reasonOf } from "./api.js";
+import { $, button, fill, h, sentence } from "./dom.js";
+
+let onToggle = () => {};
+let closable = true;
+
+export const isOpen = () => !$("sheet").hidden;
+
+export function onSheet(listener) {
+  onToggle = listener;
+  addEventListener("keydown", (event) => event.key === "Escape" && closable && closeSheet());
+}
+
+export function showSheet(content) {
+  closable = true;
+  fill($("sheet"), content).hidden = false;
+  onToggle();
+}
+
+export function openSheet(title, body, { actions = [], mayClose = true } = {}) {
+  const heading = h("h2", { tabindex: -1 }, title);
+  const head = h("div.sheet-head", heading, actions, mayClose && button("Close", closeSheet));
+  showSheet([head, h("div.sheet-body", { tabindex: 0 }, body)]);
+  closable = mayClose;
+  heading.focus();
+}
+
+/** Opens at once, and fills in when the server has answered. */
+export async function openFetched(title, fetching, build) {
+  const body = h("div.stack", h("p.quiet", "Loading…"));
+  openSheet(title, body);
+  try {
+    fill(body, build(await fetching));
+  } catch (error) {
+    fill(body, h("p.problem", sentence(reasonOf(error))));
+  }
+}
+
+export function closeSheet() {
+  fill($("sheet")).hidden = true;
+  onToggle();
+}

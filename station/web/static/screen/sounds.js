@@ -1,0 +1,25 @@
+// The rhythms are those of a station's buzzer. Each note: hertz, start and length in seconds.
+const TUNES = {
+  good: [[1760, 0, 0.1]],
+  warning: [[990, 0, 0.15], [990, 0.25, 0.15], [990, 0.5, 0.15]],
+  not_recorded: [[220, 0, 1.2]],
+  coming: [[660, 0, 0.25], [880, 0.25, 0.25], [1320, 0.5, 0.5]],
+};
+const VOLUME = 0.25;
+
+const audio = new AudioContext();
+// Browsers keep a page silent until it has been touched.
+for (const name of ["pointerup", "keydown"]) addEventListener(name, () => audio.resume(), true);
+
+export const isSilent = () => audio.state !== "running";
+
+export function play(name) {
+  // Notes that were queued in silence would all sound at the first touch.
+  if (isSilent()) return;
+  for (const [frequency, start, length] of TUNES[name]) {
+    const note = new OscillatorNode(audio, { type: "square", frequency });
+    note.connect(new GainNode(audio, { gain: VOLUME })).connect(audio.destination);
+    note.start(audio.currentTime + start);
+    note.stop(audio.currentTime + start + length);
+  }
+}

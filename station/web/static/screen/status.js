@@ -1,0 +1,68 @@
+// What is always in view: the role, the incident, the link, and anything that is wrong.
+import { $, button, draw, h, sentence } from "./dom.js";
+import { chooseIncident } from "./menu.js";
+import { isSilent } from "./sounds.js";
+
+export const ROLES = { treatment: "Treatment", loading: "Loading", hospital: "Hospital" };
+// An answer that takes less than this is not worth a banner.
+const SLOW_MS = 1500;
+
+const light = (good, words) => h(`span.light.${good ? "up" : "down"}`, words);
+
+function linkLights({ link }, stale) {
+  if (stale) return light(false, "Not live");
+  if (!link) return light(true, "On the collector");
+  return [
+    light(link.in_touch, link.in_touch ? "Linked" : "No link"),
+    h("span.light", `${link.waiting} waiting`),
+  ];
+}
+
+function readersLight({ readers }) {
+  if (!readers) return h("span.light", "Extra checkpoint");
+  const up = readers.filter((reader) => reader.up).length;
+  if (!readers.length) return light(false, "No reader");
+  if (up < readers.length) return light(false, `Readers ${up} of ${readers.length}`);
+  return light(true, up === 1 ? "Reader" : `${up} readers`);
+}
+
+export function drawStatus({ state, stale }) {
+  const { role, hospital, incident, incidents, link, readers } = state;
+  const unnamed = incidents.length > 1 ? "No incident chosen" : "No incident yet";
+  const silent = isSilent();
+  document.body.classList.toggle("drill", Boolean(incident?.drill));
+  document.body.classList.toggle("stale", stale);
+  draw($("status"), [role, hospital, incident, unnamed, link, readers, stale, silent], () => [
+    h("h1", ROLES[role], hospital && ` ${hospital}`),
+    incident?.drill && h("strong.drill-word", "DRILL"),
+    h("span.incident", incident?.title ?? unnamed),
+    h("span.lights", silent && light(false, "Touch for sound"), linkLights(state, stale), !stale && readersLight(state)),
+  ]);
+}
+
+export function drawBanners(connection) {
+  const { state, stale, lost, refusal, waiting } = connection;
+  const unsent = waiting.length && performance.now() - waiting[0].since > SLOW_MS ? waiting.length : 0;
+  const down = state?.readers?.filter((reader) => !reader.up) ?? [];
+  const mustChoose = state && !state.incident && state.incidents.length > 1 && !state.door;
+  const grave = (...words) => h("div.banner.grave", words);
+  const warn = (...words) => h("div.banner", words);
+  const data = [stale, lost, refusal, unsent, down, mustChoose, state?.fault, state?.notices];
+  draw($("banners"), data, () => [
+    refusal && grave(sentence(refusal)),
+    stale && !refusal && grave("NOT LIVE. This screen has lost its connection, and shows the past."),
+    unsent > 0 && grave(`NOT RECORDED YET: ${unsent} waiting in this page. Keep it open.`),
+    lost.length > 0 &&
+      grave(
+        h("p", `NOT CONFIRMED: ${lost.map(({ words }) => words).join(", ")}. ${sentence(lost.at(-1).message)} Check, and do it again.`),
+        button("Seen", () => {
+          lost.length = 0;
+          connection.take(connection.state);
+        }),
+      ),
+    state?.fault && grave(`SCANS ARE NOT BEING RECORDED. Use paper. ${sentence(state.fault)}`),
+    down.map(({ name, detail }) => warn(`Reader ${name} is down. ${detail && sentence(detail)}`)),
+    state?.notices.map((notice) => warn(notice)),
+    mustChoose && warn(h("p", "Several incidents are open."), button("Choose incident", () => chooseIncident(connection))),
+  ]);
+}
