@@ -25,8 +25,8 @@ def read_frame(grey: MatLike, formats: Collection[Format]) -> list[Barcode]:
         return []
     shrink = 1 if max(grey.shape) <= _SMALL_FRAME_PX else 2
     small = grey if shrink == 1 else halved(grey)
-    # zxing-cpp's own search is cheap for QR, and for Data Matrix only at the smaller size.
-    search.found += scan(grey, {Format.QR}.intersection(formats), downscale=True)
+    # zxing-cpp's own search is cheap for QR and level PDF417; for Data Matrix only when smaller.
+    search.found += scan(grey, {Format.QR, Format.PDF417}.intersection(formats), downscale=True)
     matrix = {Format.DATA_MATRIX}.intersection(formats)
     for barcode, corners in scan(small, matrix, rotate=True, downscale=True):
         search.found.append((barcode, [(x * shrink, y * shrink) for x, y in corners]))

@@ -24,7 +24,7 @@ _log = logging.getLogger(__name__)
 _PI_CAMERA = "picamera"
 _IMAGE_SUFFIXES = frozenset({".jpg", ".jpeg", ".png", ".webp", ".bmp", ".tif", ".tiff", ".pgm"})
 # Cameras take a few seconds to start; after this long without a picture one has hung.
-_SILENCE_S = 10.0
+_SILENCE_S = 6.0
 _CLOSE_S = 2.0
 # A file that changed this recently may be still being written.
 _WRITING_S = 1.0

@@ -6,6 +6,7 @@ Run: python -m tests.benchmarks.camera
 import os
 import random
 import re
+import threading
 import time
 from collections import Counter
 
@@ -104,6 +105,20 @@ def _frames():
         yield f"{kind}: median no slower than plain", ours.percentile(50) <= plain.percentile(50)
 
 
+def _delay_to_others():
+    """How late another reader's thread wakes while frames are decoded without a pause."""
+    frames = [sample.grey for sample in samples(SEED, Format.CODE_128, 70)]
+    decoding = threading.Thread(target=lambda: [CONTENDERS["TagTrail"](grey) for grey in frames])
+    decoding.start()
+    late_ms = []
+    while decoding.is_alive():
+        started = time.perf_counter()
+        time.sleep(0.002)
+        late_ms.append(1000 * (time.perf_counter() - started) - 2)
+    median, high = np.percentile(late_ms, (50, 95))
+    print(f"Another thread wakes late by: median {median:.1f} ms, p95 {high:.1f} ms")
+
+
 def _photographs(everything):
     def tally(title, pictures, formats):
         readers = {
@@ -146,6 +161,7 @@ def _photographs(everything):
 def main():
     cv2.setNumThreads(1)
     targets = dict(_frames())
+    _delay_to_others()
     if everything := photos():
         targets.update(_photographs(everything))
     else:
