@@ -28,6 +28,7 @@ class StationState:
 class _Heard:
     status: Status | None = None
     last: int | None = None
+    recorded_online: bool = False
     lag_ms: int | None = None
     runs: dict[str, tuple[int, int]] = field(default_factory=dict)
 
@@ -38,7 +39,6 @@ class Roster:
     def __init__(self, node: Node) -> None:
         self._node = node
         self._stations: dict[str, _Heard] = {}
-        self._started_at = node.clock.mono_ms()
 
     def heard(self, station: str, run: str) -> None:
         heard = self._stations.setdefault(station, _Heard())
@@ -85,14 +85,13 @@ class Roster:
 
     def record_changes(self) -> None:
         """Outages go in the journal, for the after-action report."""
-        node, changes = self._node, []
-        settled = node.clock.mono_ms() - self._started_at > SILENCE_MS
         for state in self.states():
-            own = node.picture.histories.of("contact", state.name)
-            # With two collectors at work, each speaks only of what it saw change itself.
-            last = next((event for event in reversed(own) if event.station == node.station), None)
-            was_online = last is not None and getattr(last.body, "online", False)
-            if state.online != was_online and (state.online or settled or state.status):
-                changes.append(ContactChanged(state.name, state.online))
-        if changes:
-            node.record(*changes)
+            heard = self._stations.get(state.name)
+            # Another collector may be serving the station, so only what this one saw is recorded.
+            if heard is None or heard.recorded_online == state.online:
+                continue
+            latest = self._node.picture.histories.latest("contact", state.name)
+            change = ContactChanged(state.name, state.online)
+            if latest is None or latest.body != change:
+                self._node.record(change)
+            heard.recorded_online = state.online
