@@ -1,0 +1,85 @@
+"""tagtrail report"""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from station.cli.options import IncidentChoice
+from station.incident.errors import RefusedError
+from station.incident.reports.names import Format, ReportName, formats_of
+from station.paperwork.paper import Paper
+
+app = typer.Typer()
+
+
+@app.command()
+def report(
+    name: Annotated[
+        ReportName,
+        typer.Argument(metavar="NAME", case_sensitive=False, help=", ".join(ReportName)),
+    ],
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="FILE", help="The file to write.")
+    ],
+    data: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="The station's or collector's data folder.")
+    ] = None,
+    format_: Annotated[
+        Format | None,
+        typer.Option("--format", case_sensitive=False, help="Default: by the file's ending."),
+    ] = None,
+    incident: IncidentChoice = None,
+    hospital: Annotated[
+        str | None, typer.Option(metavar="CODE", help="Narrow hics-254 to one hospital.")
+    ] = None,
+    anonymous: Annotated[
+        bool, typer.Option("--no-personal-details", help="Leave out names, tags and free text.")
+    ] = False,
+    blank: Annotated[
+        bool, typer.Option("--blank", help="An empty form to fill in by hand; needs no --data.")
+    ] = False,
+    paper: Annotated[
+        Paper, typer.Option(case_sensitive=False, help="A PDF's size.")
+    ] = Paper.LETTER,
+) -> None:
+    """Write a log or report. 'all' is a workbook of the nine; 'epcr' is a NEMSIS patient file.
+
+    Example: tagtrail report transport-log --data collector --format pdf -o transport.pdf
+    """
+    from station.cli.choosing import one_incident
+    from station.incident.picture import Picture
+    from station.journal.node import Node
+    from station.journal.plans import plan_of
+    from station.journal.projection import keep_open
+    from station.journal.reporting import source_of
+    from station.web.report_files import Wanted, blank_file, filled_file
+
+    by_ending = {f".{each}": each for each in Format}.get(output.suffix.lower())
+    wanted = Wanted(
+        name, format_ or by_ending or formats_of(name)[0], paper, not anonymous, hospital
+    )
+    if data is None:
+        if not blank:
+            raise RefusedError("which journal? Give --data DIR, or --blank for an empty form")
+        file = blank_file(wanted, plan_of(Picture()))
+    else:
+        with Node.for_command(data, keep=keep_open) as node:
+            if blank:
+                chosen = one_incident(node.picture, incident) if incident else None
+                file = blank_file(wanted, plan_of(node.picture, chosen))
+            else:
+                source = source_of(node, one_incident(node.picture, incident).id, live=False)
+                file = filled_file(wanted, source)
+                if source.partial_at:
+                    file.warnings.append(
+                        f"this is only what the station {source.partial_at} knows, and is marked "
+                        "as partial; the collector's folder gives the whole"
+                    )
+    try:
+        output.write_bytes(file.content)
+    except OSError as error:
+        raise RefusedError(f"cannot write {output}: {error.strerror}; choose another -o") from error
+    for warning in file.warnings:
+        print(f"tagtrail: warning: {warning}", file=sys.stderr)

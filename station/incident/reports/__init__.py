@@ -1,0 +1,1 @@
+"""The rows of every report, free of any file format."""

@@ -1,0 +1,71 @@
+"""Which reports there are. Kept small, because commands name these at every start."""
+
+from enum import StrEnum
+from typing import NamedTuple
+
+
+class ReportName(StrEnum):
+    TREATMENT_LOG = "treatment-log"
+    TRANSPORT_LOG = "transport-log"
+    HOSPITAL_WORKSHEET = "hospital-worksheet"
+    STAGING_LOG = "staging-log"
+    NON_TRANSPORT = "non-transport"
+    MORGUE_LOG = "morgue-log"
+    COMMAND_WORKSHEET = "command-worksheet"
+    HICS_254 = "hics-254"
+    AFTER_ACTION = "after-action"
+    EPCR = "epcr"
+    ALL = "all"
+
+
+class Format(StrEnum):
+    PDF = "pdf"
+    CSV = "csv"
+    XLSX = "xlsx"
+
+
+class Form(NamedTuple):
+    title: str
+    purpose: str
+    signed_by: str
+    landscape: bool = False
+
+
+FORMS = {
+    ReportName.TREATMENT_LOG: Form(
+        "Treatment log", "Everyone who entered the treatment area", "Treatment officer"
+    ),
+    ReportName.TRANSPORT_LOG: Form(
+        "Transport log", "Who left, on which unit and for where", "Transport officer"
+    ),
+    ReportName.HOSPITAL_WORKSHEET: Form(
+        "Hospital worksheet",
+        "What each hospital accepts, and what it was sent",
+        "Medical communication",
+        landscape=True,
+    ),
+    ReportName.STAGING_LOG: Form(
+        "Staging log", "Units as they arrived and were assigned", "Staging officer"
+    ),
+    ReportName.NON_TRANSPORT: Form(
+        "Non-transport record", "People who needed no transport, or refused it", "Treatment officer"
+    ),
+    ReportName.MORGUE_LOG: Form("Morgue log", "The dead at the scene", "Morgue officer"),
+    ReportName.COMMAND_WORKSHEET: Form(
+        "Command worksheet", "Objectives, locations, roles and counts", "Medical officer"
+    ),
+    ReportName.HICS_254: Form(
+        "HICS 254 patient tracking",
+        "Patients at hospital, from arrival to disposition",
+        "Patient tracking manager",
+        landscape=True,
+    ),
+    ReportName.AFTER_ACTION: Form(
+        "After-action report", "Timeline, intervals, distribution and exceptions", "Prepared by"
+    ),
+}
+
+
+def formats_of(name: ReportName) -> tuple[Format, ...]:
+    """The usual one first."""
+    return {ReportName.EPCR: (Format.CSV,), ReportName.ALL: (Format.XLSX,)}.get(name, tuple(Format))

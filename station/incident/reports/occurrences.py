@@ -1,0 +1,188 @@
+"""The after-action report's lists: timeline, re-triages, exceptions and station outages."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+from station.incident.command_records import cautions_given
+from station.incident.events.base import Category, Moment
+from station.incident.events.command import CapacityStated
+from station.incident.events.lifecycle import IncidentClosed, IncidentDescribed, IncidentReopened
+from station.incident.events.system import ContactChanged
+from station.incident.patient import Flag, Patient, Status
+from station.incident.reports import figures
+from station.incident.reports.content import Column, Row, Table, between
+from station.incident.reports.logs import TAG
+from station.incident.reports.source import Source
+from station.incident.trips import flags_at
+
+_Milestone = tuple[Moment, str]
+_FLAG_WORDS = {
+    Flag.MISSED_TREATMENT: "Loaded without a scan at treatment",
+    Flag.MISSED_LOADING: "Reached hospital without a scan at loading",
+    Flag.WALK_IN: "Walk-in: first seen at a hospital",
+    Flag.NO_UNIT: "Loaded with no unit named",
+    Flag.NO_DESTINATION: "Left with no destination",
+    Flag.CATEGORY_CONFLICT: "Given different categories by stations out of touch",
+    Flag.UNIT_CONFLICT: "Scanned onto two units",
+    Flag.TWO_PEOPLE: "One tag seems to be on two people",
+    Flag.OVERDUE: "Overdue: no arrival recorded",
+}
+# A station comes on line moments after its first scan, or even before it.
+_STARTING_MS = 60_000
+
+
+def timeline(source: Source) -> Table:
+    milestones = [*_course(source), *_patient_milestones(source), *_hospital_milestones(source)]
+    milestones.sort(key=lambda each: each[0].ms)
+    rows = [
+        (at, between(source.began_at, at) if at.ms >= source.began_at.ms else None, what)
+        for at, what in milestones
+    ]
+    columns = [Column("Time", 30), Column("Since the start", 30, "number"), Column("Event", 128)]
+    return Table("Timeline", columns, rows)
+
+
+def _course(source: Source) -> Iterator[_Milestone]:
+    incident = source.incident
+    if incident.opened_at:
+        yield incident.opened_at, "Incident opened"
+    for event in source.picture.histories.of("incident", incident.id):
+        match event.body:
+            case IncidentDescribed(info=info) if info.level:
+                yield incident.when(event), f"Command declared level {info.level}"
+            case IncidentClosed():
+                yield incident.when(event), "Incident closed"
+            case IncidentReopened():
+                yield incident.when(event), "Incident reopened"
+
+
+def _patient_milestones(source: Source) -> Iterator[_Milestone]:
+    patients = source.patients
+    stages = {
+        "patient entered treatment": [each.entered_at for each in patients],
+        "patient left the scene": list(map(figures.departed_at, patients)),
+        "arrival at a hospital": list(map(figures.arrived_at, patients)),
+    }
+    for what, moments in stages.items():
+        if known := [each for each in moments if each]:
+            yield min(known), f"First {what}"
+            if len(known) > 1:
+                yield max(known), f"{'Latest' if source.incident.is_open else 'Last'} {what}"
+    reds = [each for each in patients if source.scene_category(each) is Category.RED]
+    if departures := [moment for each in reds if (moment := figures.departed_at(each))]:
+        yield min(departures), "First red left the scene"
+    if isinstance(last := figures.last_red_out(source), Moment):
+        yield last, "Last red left the scene"
+
+
+def _hospital_milestones(source: Source) -> Iterator[_Milestone]:
+    firsts: dict[str, Moment] = {}
+    for patient in source.patients:
+        for visit in patient.visits:
+            firsts[visit.hospital] = min(
+                visit.arrived_at, firsts.get(visit.hospital, visit.arrived_at)
+            )
+    for code, at in sorted(firsts.items()):
+        yield at, f"{source.hospital_name(code)} received its first patient"
+    histories = source.incident.histories
+    for code in histories.names("capacity"):
+        diverting = False
+        for event in histories.of("capacity", code):
+            body = event.body
+            if isinstance(body, CapacityStated) and body.capacity.divert is (not diverting):
+                diverting = not diverting
+                change = "went on divert" if diverting else "came off divert"
+                yield source.incident.when(event), f"{source.hospital_name(code)} {change}"
+
+
+def retriages(source: Source) -> Table:
+    changes = [
+        (at, patient.tag, before, after)
+        for patient in source.patients
+        for (_, before), (at, after) in pairwise(source.triages(patient))
+        if before is not after
+    ]
+    columns = [
+        Column("Time", 30),
+        Column("Tag number", 50, "tag"),
+        Column("From", 54),
+        Column("To", 54),
+    ]
+    return Table("Re-triages", columns, sorted(changes))
+
+
+def exceptions(source: Source) -> Table:
+    found: list[tuple[Moment, str | None, Category | None, str]] = [
+        (patient.last_seen, patient.tag, patient.category, what)
+        for patient in source.patients
+        for what in _troubles(source, patient)
+    ]
+    for at, caution in cautions_given(source.incident):
+        patient = source.incident.patient(caution.tag) if caution.tag else None
+        tag, category = (patient.tag, patient.category) if patient else (caution.tag, None)
+        found.append((at, tag, category, f"Warned at loading: {caution.text}"))
+    found.sort(key=lambda each: each[0])
+    columns = [Column("Time", 30), TAG, Column("Category", 25), Column("Exception", 108)]
+    return Table("Exceptions", columns, found, note="A patient's time is when they were last seen.")
+
+
+def _troubles(source: Source, patient: Patient) -> Iterator[str]:
+    flags = flags_at(patient, source.hospitals, source.now)
+    for flag in flags:
+        if flag is Flag.WRONG_HOSPITAL:
+            yield f"Sent to {patient.destination}, arrived at {patient.hospital}"
+        else:
+            yield _FLAG_WORDS.get(flag, flag.replace("_", " ").capitalize())
+    missing = patient.status in (Status.TREATMENT, Status.LOADED, Status.EN_ROUTE)
+    explained = Flag.OVERDUE in flags or patient.category is Category.BLACK
+    if missing and not explained and not source.incident.is_open:
+        yield "Unaccounted for: no arrival or release recorded"
+
+
+def outages(source: Source) -> Table:
+    incident, first_events = source.incident, dict[str, Moment]()
+    for key in incident.keys:
+        for event in source.picture.filed_under(key):
+            at = incident.when(event)
+            first_events[event.station] = min(at, first_events.get(event.station, at))
+    start, end = source.began_at, incident.closed_at or source.now
+    rows: list[tuple[Moment, str, Row]] = []
+    for station in source.picture.histories.names("contact"):
+        for lost, back in _gaps(source, station, first_events.get(station)):
+            # A station that was put away before the incident, and stayed away, had no outage.
+            relevant = station in first_events or lost.ms >= start.ms
+            since = lost if lost.ms >= start.ms else first_events.get(station, start)
+            until = back or end
+            if relevant and since.ms < min(until.ms, end.ms):
+                rows.append((since, station, (back or "not restored", between(since, until))))
+    rows.sort(key=lambda each: each[:2])
+    columns = [
+        Column("Station", 68),
+        Column("Out of contact from", 40),
+        Column("Until", 40),
+        Column("Length", 40, "number"),
+    ]
+    note = "A station out of contact goes on scanning; its scans are included once they arrive."
+    if source.partial_at:
+        note = "The collector records outages; a station may not know of them."
+    listed = [(station, since, *rest) for since, station, rest in rows]
+    return Table("Station outages", columns, listed, note=note)
+
+
+def _gaps(
+    source: Source, station: str, first_event: Moment | None
+) -> Iterator[tuple[Moment, Moment | None]]:
+    lost, heard = None, False
+    for event in source.picture.histories.of("contact", station):
+        at = source.picture.when(event)
+        if isinstance(event.body, ContactChanged) and event.body.online:
+            if lost:
+                yield lost, at
+            elif not heard and first_event and at.ms - first_event.ms > _STARTING_MS:
+                yield first_event, at
+            lost = None
+        else:
+            lost = lost or at
+        heard = True
+    if lost:
+        yield lost, None

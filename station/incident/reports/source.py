@@ -1,0 +1,119 @@
+"""What a report is drawn from, and the wording that reports share."""
+
+from dataclasses import dataclass
+from datetime import date, tzinfo
+from functools import cached_property
+
+from station.incident.events.agency import Hospital
+from station.incident.events.base import Category, Moment
+from station.incident.events.patient import Details, Triaged
+from station.incident.incident import Incident
+from station.incident.patient import Patient
+from station.incident.picture import Picture
+from station.incident.plan import Plan
+from station.incident.reports.content import Head
+
+_SEX_LETTERS = {"male": "M", "female": "F", "other": "X"}
+
+
+@dataclass(frozen=True)
+class Source:
+    """The picture must not change while a report is drawn from it."""
+
+    picture: Picture
+    incident: Incident
+    plan: Plan
+    now: Moment
+    # For an incident that has none of its own.
+    machine_zone: tzinfo
+    partial_at: str | None = None
+    # A hospital whose staff is asking. Other patients' personal details are left out.
+    reader: str | None = None
+
+    @cached_property
+    def patients(self) -> list[Patient]:
+        """In the order in which they were first seen."""
+        return sorted(self.incident.patients.values(), key=lambda p: (p.first_seen, p.tag))
+
+    @cached_property
+    def hospitals(self) -> dict[str, Hospital]:
+        return self.picture.hospitals
+
+    @cached_property
+    def head(self) -> Head:
+        incident = self.incident
+        starts = [patient.first_seen for patient in self.patients]
+        starts += [incident.opened_at] if incident.opened_at else []
+        return Head(
+            zone=incident.zone(self.machine_zone),
+            looks=self.plan.categories,
+            made_at=self.now,
+            # A clock that nobody corrected may be years out.
+            began_at=min(starts, key=lambda each: (each.approximate, each.ms), default=self.now),
+            incident=incident.title,
+            number=incident.info.number or "",
+            location=incident.info.location or "",
+            drill=incident.drill,
+            still_open=incident.is_open,
+            partial_at=self.partial_at,
+        )
+
+    @property
+    def began_at(self) -> Moment:
+        return self.head.began_at or self.now
+
+    def may_see(self, patient: Patient) -> bool:
+        return self.reader is None or patient.belongs_to(self.reader)
+
+    def details(self, patient: Patient) -> Details:
+        return patient.details if self.may_see(patient) else Details()
+
+    def hospital_name(self, code: str | None) -> str | None:
+        hospital = self.hospitals.get(code or "")
+        named = hospital and hospital.name and hospital.name.upper() != code
+        return f"{hospital.name} ({code})" if hospital and named else code
+
+    def name(self, patient: Patient) -> str | None:
+        details = self.details(patient)
+        unconfirmed = details.name and details.identity_confirmed is False
+        return f"{details.name} (unconfirmed)" if unconfirmed else details.name
+
+    def name_or_description(self, patient: Patient) -> str | None:
+        return self.name(patient) or self.details(patient).description
+
+    def age(self, patient: Patient) -> int | None:
+        """On the day of the incident."""
+        details = self.details(patient)
+        if details.age is not None or details.birth_date is None:
+            return details.age
+        return _years(details.birth_date, self.head.local(self.began_at).date())
+
+    def sex(self, patient: Patient) -> str | None:
+        return _SEX_LETTERS.get(self.details(patient).sex or "")
+
+    def age_and_sex(self, patient: Patient) -> str | None:
+        age, sex = self.age(patient), self.sex(patient)
+        return sex if age is None else f"{age}/{sex or '?'}"
+
+    def triages(self, patient: Patient) -> list[tuple[Moment, Category]]:
+        return [
+            (self.incident.when(event), event.body.category)
+            for event in patient.events
+            if isinstance(event.body, Triaged)
+        ]
+
+    def scene_category(self, patient: Patient) -> Category | None:
+        """A hospital's re-triage does not rewrite the scene's logs."""
+        if not patient.visits or not patient.triaged_at:
+            return patient.category
+        arrived_at = patient.visits[0].arrived_at
+        comparable = patient.triaged_at.approximate == arrived_at.approximate
+        if patient.triaged_at < arrived_at or not comparable:
+            return patient.category
+        earlier = [category for at, category in self.triages(patient) if at < arrived_at]
+        return earlier[-1] if earlier else patient.category
+
+
+def _years(born: date, day: date) -> int | None:
+    years = day.year - born.year - ((day.month, day.day) < (born.month, born.day))
+    return years if years >= 0 else None

@@ -1,0 +1,149 @@
+"""A ruled table, laid out row by row so that its cost grows only with its length."""
+
+from itertools import accumulate, groupby
+from typing import NamedTuple
+
+from reportlab.lib.colors import HexColor, black
+
+from station.incident.events.base import Category
+from station.incident.reports.content import Head, Row, Table
+from station.paperwork import categories
+from station.paperwork.document import INK, MUTED, RULE, TINT, Box, Document
+from station.paperwork.fonts import Style
+
+HANDWRITING_HEIGHT = 8.5
+_TEXT = Style(8.5)
+_BOLD = Style(8.5, bold=True)
+_HEADING = Style(7.5, True, INK)
+_PITCH = 3.7
+_PADDING = 1.3
+_MARK_WIDTH = 4.2
+_GROUP_HEIGHT = 5.0
+# A taller row goes on in another strip, which may be on the next page.
+_MOST_LINES = 24
+# A tag number is set smaller rather than broken, down to this share of its size.
+_SMALLEST_TAG = 0.7
+_SHAPES = {
+    Category.RED: categories.RED.shape,
+    Category.YELLOW: categories.YELLOW.shape,
+    Category.GREEN: categories.GREEN.shape,
+    Category.GREY: categories.GREY.shape,
+    Category.BLACK: categories.BLACK.shape,
+}
+
+
+class _Cell(NamedTuple):
+    lines: list[str]
+    style: Style
+    category: Category | None = None
+
+
+class Strip(NamedTuple):
+    """A row, or as much of one as is kept together."""
+
+    cells: list[_Cell]
+    height: float
+    tinted: bool = False
+
+
+class RuledTable:
+    def __init__(self, document: Document, room: Box, table: Table, head: Head) -> None:
+        self._document, self._columns, self._head = document, table.columns, head
+        scale = room.width / sum(column.width for column in table.columns)
+        self._widths = [column.width * scale for column in table.columns]
+        self._edges = list(accumulate(self._widths, initial=room.left))
+        self._headings = [
+            self._wrap(column.heading, _HEADING, width - 2 * _PADDING)
+            for column, width in zip(table.columns, self._widths, strict=True)
+        ]
+        self._group_height = _GROUP_HEIGHT * any(column.group for column in table.columns)
+        self._row_height = 0.0
+        if head.blank:
+            self._row_height = HANDWRITING_HEIGHT - (2 if table.preprinted else 0)
+        self.header_height = self._group_height + _height_of(max(map(len, self._headings)))
+
+    def strips(self, row: Row, *, bold: bool = False) -> list[Strip]:
+        cells = []
+        for value, column, width in zip(row, self._columns, self._widths, strict=True):
+            style = _BOLD if bold or column.kind == "tag" else _TEXT
+            category = value if isinstance(value, Category) else None
+            room = width - 2 * _PADDING - (_MARK_WIDTH if category else 0)
+            room /= _SMALLEST_TAG if column.kind == "tag" else 1
+            cells.append(
+                _Cell(self._wrap(self._head.in_brief(value), style, room), style, category)
+            )
+        lines = max(1, *(len(cell.lines) for cell in cells))
+        if lines <= _MOST_LINES:
+            return [Strip(cells, max(_height_of(lines), self._row_height), bold)]
+        return [
+            Strip(
+                [
+                    _Cell(c.lines[at : at + _MOST_LINES], c.style, None if at else c.category)
+                    for c in cells
+                ],
+                _height_of(min(_MOST_LINES, lines - at)),
+            )
+            for at in range(0, lines, _MOST_LINES)
+        ]
+
+    def notice(self, text: str) -> Strip:
+        """One cell across all columns."""
+        return Strip([_Cell([text], Style(8.5, colour=MUTED))], _height_of(1))
+
+    def draw_header(self, box: Box) -> None:
+        document, index = self._document, 0
+        document.box(box, TINT, RULE, weight=0.2)
+        for group, members in groupby(self._columns, lambda column: column.group):
+            first, index = index, index + len(list(members))
+            left, right = self._edges[first], self._edges[index]
+            below = box.top + (self._group_height if group else 0)
+            if group:
+                document.text(
+                    (left + right) / 2, box.top + 2.6, group, _HEADING, "centre", right - left - 2
+                )
+                document.line([(left, below), (right, below)], RULE)
+            for at in range(first, index):
+                edge, lines = self._edges[at], self._headings[at]
+                document.line([(edge, box.top if at == first else below), (edge, box.bottom)], RULE)
+                self._draw_cell(at, box.bottom - _height_of(len(lines)), _Cell(lines, _HEADING))
+        document.line([(box.left, box.bottom - 0.2), (box.right, box.bottom - 0.2)], INK, 0.4)
+
+    def draw(self, box: Box, strip: Strip) -> None:
+        document = self._document
+        document.box(box, TINT if strip.tinted else None, RULE, weight=0.2)
+        if len(strip.cells) < len(self._columns):
+            [cell] = strip.cells
+            document.text(box.left + _PADDING, box.middle, cell.lines[0], cell.style)
+            return
+        rules = (Box(edge - 0.1, box.top, 0.2, box.height) for edge in self._edges[1:-1])
+        if len(self._columns) > 1:
+            document.boxes(rules, RULE)
+        top = box.top + max(0.0, self._row_height - _height_of(1)) / 2
+        for index, cell in enumerate(strip.cells):
+            self._draw_cell(index, top, cell)
+
+    def _draw_cell(self, index: int, top: float, cell: _Cell) -> None:
+        left, right = self._edges[index] + _PADDING, self._edges[index + 1] - _PADDING
+        middle = top + _height_of(1) / 2
+        if cell.category:
+            outline = [(left + 1.4 + 1.4 * x, middle + 1.4 * y) for x, y in _SHAPES[cell.category]]
+            self._document.polygon(outline, HexColor(self._head.looks[cell.category].colour))
+            self._document.line([*outline, *outline[:2]], black, 0.15)
+            left += _MARK_WIDTH
+        for line in cell.lines:
+            if self._columns[index].kind == "number":
+                self._document.text(right, middle, line, cell.style, "right", right - left)
+            else:
+                self._document.text(left, middle, line, cell.style, "left", right - left)
+            middle += _PITCH
+
+    def _wrap(self, text: str, style: Style, width: float) -> list[str]:
+        if not text:
+            return []
+        typesetter = self._document.typesetter
+        fits = typesetter.width(text, style) <= width
+        return [text] if fits else typesetter.wrap(text, style, width)
+
+
+def _height_of(lines: int) -> float:
+    return lines * _PITCH + 1.9
