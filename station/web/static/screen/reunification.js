@@ -1,0 +1,202 @@
+// The reunification centre: search, missing-person reports, and who comes and goes.
+import { api, randomId, reasonOf } from "./api.js";
+import { candidateList, traits } from "./candidates.js";
+import { $, button, clockTime, draw, fill, h, sentence } from "./dom.js";
+import { Draft, controls, group } from "./fields.js";
+import { SEXES } from "./marks.js";
+import { listenForScanner } from "./scanner.js";
+import { closeSheet, isOpen, onSheet, openSheet } from "./sheet.js";
+
+// Each look at personal details is logged, so this page asks at intervals and not at each change.
+const REFRESH_MS = 15_000;
+const PURPOSES = { relative: "Relative or friend", survivor: "Survivor", staff: "Staff" };
+
+let centre = null;
+let part = "Search";
+let refreshSheet = null;
+const sought = new Draft();
+const lists = { reports: h("ul.lines"), log: h("ul.lines") };
+
+const call = (method, path, body) => api(method, `reunification/${centre.incident.id}${path}`, body);
+const time = (at) => clockTime(at, centre.incident.timezone);
+const problemIn = (element, error) => fill(element, h("p.problem", sentence(reasonOf(error))));
+
+function personFields(draft) {
+  const { text, number, one } = controls(draft);
+  return [text("name", "Name"), number("age", "Age, or a guess"), text("description", "Description: clothes, hair, marks", { wide: true }), group("Sex", one("sex", SEXES))];
+}
+
+/** `save()` throws unless it is on disk; until then the form stays as it is. */
+function openForm(title, fields, save, then = closeSheet) {
+  const problem = h("div.wide", { role: "alert" });
+  async function submit() {
+    try {
+      await save();
+    } catch (error) {
+      fill(problem, h("p.problem", `NOT SAVED. ${sentence(reasonOf(error))}`)).scrollIntoView();
+      return;
+    }
+    await refresh();
+    then();
+  }
+  refreshSheet = null;
+  openSheet(title, h("div.form", problem, fields), { actions: button("Save", submit, { look: "primary" }) });
+}
+
+function editReport(report, start = {}) {
+  const [id, draft] = [report?.id ?? randomId(), new Draft(report?.enquiry)];
+  Object.assign(draft.changes, start);
+  const { text, flag } = controls(draft);
+  const fields = [
+    personFields(draft),
+    text("reported_by", "Reported by"),
+    text("relation", "Relation to the missing person"),
+    text("contact", "Phone, or where to reach them", { wide: true }),
+    report && group("State", flag("closed", "Closed: no longer sought")),
+  ];
+  openForm("Missing person", fields, () => call("PUT", `/reports/${id}`, draft.changes), () => openReport(id));
+}
+
+function openReport(id) {
+  const report = centre.reports.find((each) => each.id === id);
+  if (!report) return closeSheet();
+  const { name, reported_by, relation, contact } = report.enquiry;
+  const [problem, found] = [h("div", { role: "alert" }), h("div.stack")];
+  async function decide({ patient, entry }, verdict) {
+    try {
+      await call("POST", `/reports/${id}/verdicts`, { patient, entry, verdict });
+      fill(problem);
+    } catch (error) {
+      problemIn(problem, error);
+    }
+    await refresh();
+  }
+  const asker = [reported_by, relation, contact].filter(Boolean).join(", ");
+  const about = h("p", traits(report.enquiry), asker && h("span.quiet", ` Reported by ${asker}.`));
+  openSheet(`Missing: ${name ?? "name unknown"}`, h("div.stack", about, problem, found), {
+    actions: button("Edit", () => editReport(report)),
+  });
+  refreshSheet = async () => {
+    const result = await call("GET", `/reports/${id}/candidates`);
+    draw(found, result, () => candidateList(result, decide));
+  };
+  refreshSheet().catch((error) => problemIn(problem, error));
+}
+
+function logEntry() {
+  const [id, draft] = [randomId(), new Draft()];
+  const { text, one, flag } = controls(draft);
+  const fields = [text("name", "Name"), text("contact", "Phone"), group("Here as", one("purpose", PURPOSES)), group("Age", flag("minor", "A minor"))];
+  openForm("Someone enters", fields, () => call("PUT", `/log/${id}`, draft.changes));
+}
+
+function logLeaving({ id, entrant }) {
+  const draft = new Draft();
+  const { text } = controls(draft);
+  const fields = entrant.minor
+    ? [
+        h("p.wide.caution", "A minor leaves only with a parent or guardian."),
+        text("name", "Guardian's name"),
+        text("relation", "Relation to the child"),
+        text("document", "Identity document seen", { wide: true }),
+      ]
+    : h("p.wide", "Save to record that they have left.");
+  const leave = () => call("POST", `/log/${id}/leaving`, draft.dirty ? { guardian: draft.changes } : {});
+  openForm(`${entrant.name} leaves`, fields, leave);
+}
+
+function searchPart() {
+  const results = h("div.stack", { "aria-live": "polite" });
+  async function search() {
+    try {
+      const found = await call("POST", "/search", sought.changes);
+      fill(results, h("p.quiet", `As known at ${time({ ms: Date.now() })}. To confirm a match, record a report.`), candidateList(found));
+    } catch (error) {
+      problemIn(results, error);
+    }
+    results.scrollIntoView();
+  }
+  const onkeydown = (event) => event.key === "Enter" && event.target.matches("input") && search();
+  return h(
+    "div.stack",
+    h("div.form", { onkeydown }, personFields(sought)),
+    h("div.row", button("Search", search, { look: "primary" }), button("Report as missing", () => editReport(null, sought.changes))),
+    results,
+  );
+}
+
+const PARTS = {
+  Search: searchPart,
+  Missing: () => h("div.stack", button("New report", () => editReport(null), { look: "primary" }), lists.reports),
+  "Centre log": () => h("div.stack", button("Someone enters", logEntry, { look: "primary" }), lists.log),
+};
+
+function reportLine({ id, enquiry, reported_at, matched }) {
+  const state = enquiry.closed ? "Closed" : matched ? "Match confirmed" : "Still sought";
+  const label = [enquiry.name ?? "Name unknown", " ", h(`span.badge.${enquiry.closed || matched ? "" : "hazard"}`, state)];
+  const hint = [time(reported_at), traits(enquiry)].filter(Boolean).join(" · ");
+  return h("li", button(label, () => openReport(id), { look: "report", hint }));
+}
+
+function logLine(entry) {
+  const { entrant, entered_at, left_at, guardian } = entry;
+  const escort = guardian && ` with ${[guardian.name, guardian.relation, guardian.document].filter(Boolean).join(", ")}`;
+  const facts = [PURPOSES[entrant.purpose], entrant.contact, `entered ${time(entered_at)}`, left_at && `left ${time(left_at)}${escort ?? ""}`];
+  return h(
+    "li",
+    h("div", h("strong", entrant.name), " ", entrant.minor && h("span.badge.hazard", "Minor"), h("small", facts.filter(Boolean).join(" · "))),
+    !left_at && button(entrant.minor ? "Release" : "Leaves", () => logLeaving(entry)),
+  );
+}
+
+function render() {
+  const { incident, reports, log } = centre;
+  const counts = {
+    Missing: `${reports.filter(({ enquiry, matched }) => !enquiry.closed && !matched).length} still sought`,
+    "Centre log": `${log.filter(({ left_at }) => !left_at).length} inside`,
+  };
+  const show = (name) => () => {
+    part = name;
+    render();
+  };
+  document.body.classList.toggle("drill", incident.drill);
+  draw($("status"), incident, () => [h("h1", "Reunification"), incident.drill && h("strong.drill-word", "DRILL"), h("span.incident", incident.title)]);
+  draw($("tabs"), [part, counts], () => [
+    Object.keys(PARTS).map((name) => button(name, show(name), { hint: counts[name], "aria-pressed": name === part })),
+    button("Incident", () => chooseIncident(), { hint: "Choose another", look: "soft" }),
+  ]);
+  draw($("part"), part, PARTS[part]);
+  draw(lists.reports, reports, () => reports.toReversed().map(reportLine));
+  draw(lists.log, log, () => log.toReversed().map(logLine));
+}
+
+async function chooseIncident(takeTheOnly = false) {
+  const incidents = await api("GET", "reunification");
+  const address = ({ id }) => `/reunification?incident=${id}`;
+  if (takeTheOnly && incidents.length === 1) return location.replace(address(incidents[0]));
+  const link = (incident) => h("a.button", { href: address(incident) }, incident.drill && h("span.badge.drill", "DRILL"), incident.title);
+  const body = incidents.length ? h("div.tiles", incidents.map(link)) : h("p", "There is no incident yet.");
+  openSheet("Which incident?", body, { mayClose: Boolean(centre) });
+}
+
+async function refresh() {
+  const id = new URLSearchParams(location.search).get("incident");
+  try {
+    if (!id) return await chooseIncident(true);
+    centre = await api("GET", `reunification/${encodeURIComponent(id)}`);
+    render();
+    if (isOpen()) await refreshSheet?.();
+    fill($("banners"));
+  } catch (error) {
+    fill($("banners"), h("div.banner.grave", `NOT LIVE. ${sentence(reasonOf(error))}`));
+  }
+}
+
+onSheet(() => {
+  $("work").hidden = isOpen();
+  if (!isOpen()) refreshSheet = null;
+});
+// This page is no checkpoint, but a scanner's keys must still stay out of its forms.
+listenForScanner(() => {});
+refresh();
+setInterval(() => document.hidden || refresh(), REFRESH_MS);
