@@ -9,8 +9,9 @@ import re
 
 _HEADER = re.compile(rb"(?:ANSI ?|AAMVA)[0-9]{6}([0-9]{2})")
 _HEADER_WITHIN_BYTES = 40
-# The compliance indicator, after any AIM identifier, ECI escape or one-letter vendor code.
-_OPENING = re.compile(rb"(?:\]..|[A-Z])?(?:\\[0-9]{6})?@[\x1c\x1e]?")
+# The compliance indicator, after any AIM identifier, ECI escape or one-letter vendor code; or,
+# if that was lost, the record separator that follows it.
+_OPENING = re.compile(rb"(?:\]..|[A-Z])?(?:\\[0-9]{6})?@[\x1c\x1e]?|[\x1c\x1e]")
 _DIRECTORY_ENTRY = re.compile(rb"[A-Z]{2}([0-9]{4})([0-9]{4})")
 _FIELD = re.compile(rb"(?:DL|ID)?(D[A-D][A-Z])|(Z[A-Z]{2})")
 _LINE_AFTER_CR = re.compile(rb"\r[\r\n\t\x02\x03]*([^\r\n\t\x02\x03]+)")

@@ -47,7 +47,6 @@ class VirtualAcr122u:
             with contextlib.suppress(OSError):
                 link.shutdown(socket.SHUT_RDWR)
             thread.join()
-            link.close()
 
     def _answer(self, chip: Chip, uid: bytes, command: bytes) -> bytes:
         match list(command):
@@ -68,7 +67,8 @@ class VirtualAcr122u:
 
 
 def _serve(link: socket.socket, atr: bytes, answer: Callable[[bytes], bytes]) -> None:
-    with contextlib.suppress(OSError), link.makefile("rb") as stream:
+    """If `answer` raises OSError, the card is gone in the middle of that command."""
+    with contextlib.suppress(OSError), link, link.makefile("rb") as stream:
         while len(size := stream.read(2)) == 2:
             # vpcd writes the length and the body apart, and waits 40 ms for a lazy TCP ACK.
             link.setsockopt(socket.IPPROTO_TCP, socket.TCP_QUICKACK, 1)

@@ -8,6 +8,7 @@ from typing import Annotated
 
 import typer
 
+from station.cli.options import AsJson
 from station.cli.reader_options import READER_METAVAR, ProfileFolder
 from station.incident.errors import RefusedError
 
@@ -34,7 +35,7 @@ def doctor(
     seconds: Annotated[
         float | None, typer.Option(metavar="N", min=0.1, help="Watch for this long.")
     ] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print the checks as JSON.")] = False,
+    as_json: AsJson = False,
 ) -> None:
     """Check readers, permissions, disk, clock and broker, and say how to cure each fault.
 

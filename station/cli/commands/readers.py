@@ -1,20 +1,17 @@
 """tagtrail readers"""
 
 import json
-from typing import Annotated
 
 import typer
 
+from station.cli.options import AsJson
 from station.cli.reader_options import ProfileFolder
 
 app = typer.Typer()
 
 
 @app.command()
-def readers(
-    profiles: ProfileFolder = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
-) -> None:
+def readers(profiles: ProfileFolder = None, as_json: AsJson = False) -> None:
     """List the reader profiles, and what is plugged in.
 
     Example: tagtrail readers

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from station.cli.printing import Agency, Output, write_pdf
+from station.cli.tags_write import write
 from station.incident.errors import RefusedError
 from station.paperwork.paper import LabelStock, Paper
 
@@ -76,3 +77,6 @@ def _print(
     with printed.remembering(series, datetime.now().astimezone().date(), drill):
         write_pdf(output, printout.pdf, [*repeats, *printout.warnings])
     print(f"Wrote {series} to {output}. Print it at actual size.")
+
+
+_tags.command("write")(write)
