@@ -82,3 +82,8 @@ class PinSettings(_Settings, frozen=True):
     amber: _Pin | None = None
     red: _Pin | None = None
     active_high: bool = True
+
+    def __post_init__(self) -> None:
+        pins = [pin for pin in (self.buzzer, self.green, self.amber, self.red) if pin is not None]
+        if len(set(pins)) < len(pins):
+            raise ValueError("two parts share a pin; give buzzer, green, amber and red one each")

@@ -40,7 +40,7 @@ def is_fragment(data: bytes) -> bool:
 
 def is_whole(data: bytes) -> bool:
     end = _declared_end(data)
-    return end is not None and len(data) >= end
+    return end is not None and len(data) >= end - _LENGTH_SLACK_BYTES
 
 
 def next_scan_at(data: bytes, *, finished: bool) -> int | None:
@@ -48,8 +48,9 @@ def next_scan_at(data: bytes, *, finished: bool) -> int | None:
     end = _declared_end(data)
     if end is None:
         return None
-    for line in _LINE_AFTER_CR.finditer(data, max(0, end - 1)):
-        if (finished or line.end() < len(data)) and not looks_like_field(line[1]):
+    for line in _LINE_AFTER_CR.finditer(data, max(0, end - _LENGTH_SLACK_BYTES - 1)):
+        complete = finished or line.end() < len(data)
+        if complete and line.end() >= end and not looks_like_field(line[1]):
             return line.start(1)
     return None
 
@@ -77,4 +78,4 @@ def _declared_end(data: bytes) -> int | None:
             return None
         ends.append(int(entry[1]) + int(entry[2]))
     start = max(0, data.find(b"@", 0, header.start()))
-    return start + max(ends) - _LENGTH_SLACK_BYTES if ends else None
+    return start + max(ends) if ends else None

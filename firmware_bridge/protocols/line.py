@@ -104,15 +104,16 @@ class LineDecoder:
         return found
 
     def _may_be_licence(self, line: bytes, terminator: bytes, rest: bytes) -> bool:
-        if not line or self._skipping_line:
+        if self._skipping_line:
             return False
         if licence_framing.opens_licence(line):
             return True
-        return terminator == b"\n" and (
-            self._licence_was_cut
-            or licence_framing.looks_like_field(line)
-            or licence_framing.looks_like_field(rest)
-        )
+        # Fields end in a bare LF, which few scanners use, so few tags are held up by this.
+        in_field = terminator == b"\n"
+        is_field = licence_framing.looks_like_field(line)
+        if self._licence_was_cut and line:
+            return in_field or is_field
+        return in_field and (is_field or licence_framing.looks_like_field(rest))
 
     def _end_licence(self) -> list[Read | Unreadable]:
         data = licence_framing.without_suffix(self._buffer)
@@ -126,7 +127,7 @@ class LineDecoder:
         )
         opened = licence_framing.opens_licence(lines[0])
         if opened or rest_of_cut_one or licence_framing.is_fragment(data):
-            self._licence_was_cut = not data.endswith(b"\r")
+            self._licence_was_cut = not rest_of_cut_one and not data.endswith(b"\r")
             return [_DAMAGED_LICENCE]
         return [scan for line in lines for scan in self._line(line)]
 

@@ -8,18 +8,15 @@ import socket
 import tempfile
 from datetime import UTC, datetime
 from pathlib import Path
-from urllib.parse import urlsplit
 
 from firmware_bridge.checks import Finding, Verdict
-from station.incident.errors import RefusedError
+from station.sync.address import parse_brokers
 
 # A large incident's journal takes a few megabytes; the system's own logs need the rest.
 _MIN_FREE_MB = 100
 _FORGETFUL_FILE_SYSTEMS = ("tmpfs", "ramfs")
 _OLDER_THAN_THIS_PROGRAM = datetime(2026, 1, 1, tzinfo=UTC)
 _ADJTIMEX_UNSYNCHRONISED = 5
-_BROKER_ANSWERS_WITHIN_S = 3.0
-_DEFAULT_PORTS = {"mqtt": 1883, "mqtts": 8883}
 # MQTT 3.1.1 CONNECT with a clean session and no name, so that it displaces no station.
 _CONNECT = b"\x10\x0c\x00\x04MQTT\x04\x02\x00\x0a\x00\x00"
 _CONNACK, _DISCONNECT = b"\x20\x02", b"\xe0\x00"
@@ -74,14 +71,13 @@ def check_clock(now: datetime, *, synchronised: bool) -> Finding:
     return Finding("clock", Verdict.OK, f"it says {shown}, from a time server")
 
 
-def check_broker(url: str | None) -> Finding:
+def check_broker(url: str | None, within_s: float = 3.0) -> Finding:
     if url is None:
         return Finding("broker", Verdict.NOTE, "not checked", "add --broker mqtt://HOST:PORT")
-    scheme, host, port = _address(url)
-    where = f"{host}:{port}"
+    where = parse_brokers([url])[0]
     try:
-        with socket.create_connection((host, port), _BROKER_ANSWERS_WITHIN_S) as link:
-            if scheme == "mqtts":
+        with socket.create_connection(where, within_s) as link:
+            if url.strip().lower().startswith("mqtts:"):
                 return Finding("broker", Verdict.OK, f"{where} is reachable; no login was tried")
             answer = _greet(link)
     except (OSError, UnicodeError) as error:
@@ -109,11 +105,3 @@ def _greet(link: socket.socket) -> bytes:
     with contextlib.suppress(OSError):
         link.sendall(_DISCONNECT)
     return answer
-
-
-def _address(url: str) -> tuple[str, str, int]:
-    with contextlib.suppress(ValueError):
-        parts = urlsplit(url)
-        if parts.scheme in _DEFAULT_PORTS and parts.hostname:
-            return parts.scheme, parts.hostname, parts.port or _DEFAULT_PORTS[parts.scheme]
-    raise RefusedError("--broker is not a broker's address; write mqtt://HOST:PORT")

@@ -128,3 +128,9 @@ def test_the_late_rest_of_a_licence_gives_no_tag():
         found = decode(decoder, [LICENCE[:at].encode()])
         found += decode(decoder, [bytes([byte]) for byte in LICENCE[at:].encode()])
         assert only_licences(found), (at, found)
+
+
+def test_a_tag_taken_for_the_rest_of_a_licence_reads_at_the_second_try():
+    decoder = LineDecoder(0.08)
+    found = [decode(decoder, [raw]) for raw in (LICENCE[:60].encode(), b"DAB123\n", b"DAB123\n")]
+    assert [texts(each) for each in found] == [[None], [None], ["DAB123"]]

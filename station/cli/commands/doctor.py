@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from station.cli.options import AsJson
+from station.cli.options import AsJson, Brokers
 from station.cli.reader_options import READER_METAVAR, ProfileFolder
 from station.incident.errors import RefusedError
 
@@ -18,9 +18,7 @@ app = typer.Typer()
 @app.command()
 def doctor(
     data: Annotated[Path, typer.Option(metavar="DIR", help="The data folder to check.")] = Path(),
-    broker: Annotated[
-        str | None, typer.Option(metavar="mqtt://HOST:PORT", help="The broker to try.")
-    ] = None,
+    brokers: Brokers = None,
     reader: Annotated[
         list[str] | None,
         typer.Option(metavar=READER_METAVAR, help="A reader to open. Stop the station first."),
@@ -53,13 +51,14 @@ def doctor(
             raise RefusedError(f"one reader is watched at a time; give --reader {READER_METAVAR}")
         reader_watch.watch(specs[0], save, seconds)
         return
+    urls: list[str | None] = [url for value in brokers or () for url in value.split(",")]
     findings = [
         *check_readers(specs, catalogue),
         machine_checks.check_disk(data),
         machine_checks.check_clock(
             datetime.now(UTC), synchronised=machine_checks.clock_is_synchronised()
         ),
-        machine_checks.check_broker(broker),
+        *map(machine_checks.check_broker, urls or [None]),
     ]
     if as_json:
         typer.echo(json.dumps([asdict(finding) for finding in findings]))
