@@ -1,0 +1,234 @@
+"""A treatment or transport log that was kept on paper and typed into a table."""
+
+import re
+from collections.abc import Callable
+from datetime import date
+from typing import Literal, NamedTuple
+
+from station.exchange.rosters import checked_code
+from station.exchange.rows import Row
+from station.exchange.tables import Column, read_table
+from station.exchange.written_times import WrittenTimes
+from station.incident.errors import RefusedError
+from station.incident.events.base import Category, Moment
+from station.incident.events.patient import Assessment, Details, Sex
+from station.incident.paper_log import Entry
+from station.incident.reports.source import Source
+from station.incident.tags import checked_tag
+
+_Log = Literal["treatment", "transport"]
+_COLUMNS = (
+    Column(
+        "tag number",
+        ("tag", "tag no", "tag id", "triage tag", "triage tag number", "triage tag no", "barcode"),
+        required=True,
+    ),
+    Column("date", ("day",)),
+    Column("time", ("time in", "date and time", "date/time", "entered")),
+    Column("time out", ("departed", "departure", "departure time", "time departed", "left")),
+    Column("ribbon colour", ("ribbon", "ribbon color")),
+    Column(
+        "tag colour",
+        ("tag color", "colour", "color", "category", "triage", "triage category", "priority"),
+    ),
+    Column("ta", ("trauma alert",)),
+    Column("age/sex", ("sex/age", "age and sex", "age/gender")),
+    Column("age"),
+    Column("sex", ("gender",)),
+    Column("name or description", ("name/description",)),
+    Column("name", ("patient", "patient name")),
+    Column("description"),
+    Column("unit", ("transport unit", "unit id", "unit no", "unit number", "ambulance")),
+    Column(
+        "receiving facility",
+        ("facility", "hospital", "receiving hospital", "destination", "hospital code"),
+    ),
+)
+_TRANSPORT_COLUMNS = {"time out", "unit", "receiving facility"}
+_CATEGORY_WORDS = {
+    Category.RED: ("r", "immediate", "p1"),
+    Category.YELLOW: ("y", "yel", "delayed", "p2"),
+    Category.GREEN: ("g", "grn", "minor", "minimal", "p3"),
+    Category.GREY: ("gray", "expectant"),
+    Category.BLACK: ("blk", "dead", "deceased"),
+}
+_SEXES: dict[str, Sex] = {
+    **dict.fromkeys(("m", "male", "man", "boy"), "male"),
+    **dict.fromkeys(("f", "w", "female", "woman", "girl"), "female"),
+    **dict.fromkeys(("x", "other"), "other"),
+}
+_AGE_WORDS = {"y", "yo", "o", "yr", "yrs", "year", "years", "old", "s", "u", "unk", "unknown"}
+_MONTH_WORDS = {"mo", "mos", "month", "months"}
+_NAME_PARTICLES = {
+    "al",
+    "bin",
+    "da",
+    "de",
+    "del",
+    "der",
+    "di",
+    "la",
+    "le",
+    "los",
+    "van",
+    "von",
+    "y",
+}
+_NO_NAME = {"", "?", "-", "–", "—", "n/a", "unk", "unknown"}
+_OLDEST = 130
+_MAX_TEXT_CHARS = 200
+
+
+class PaperLog(NamedTuple):
+    entries: list[Entry]
+    # Those that were understood, so that a person can see which were not.
+    columns: list[str]
+
+
+def read_paper_log(data: bytes, source: Source, day: date | None = None) -> PaperLog:
+    """`day` is the day on which the log began. Raises DateQuestionError if that is needed."""
+    rows = read_table(data, _COLUMNS)
+    columns = [each.name for each in _COLUMNS if any(each.name in row.cells for row in rows)]
+    logs = _time_columns(set(columns))
+    times, reader = WrittenTimes(source, day), _Reader(source)
+    timed = [
+        (row, log, times.moment(row, column))
+        for row in rows
+        for log, column in logs.items()
+        # On a sheet that is both logs, a patient may be on only one of them.
+        if len(logs) == 1 or _is_on(log, row)
+    ]
+    above = next((moment for *_, moment in timed if moment), None)
+    if above is None:
+        raise RefusedError("no row has a time; write them like 14:05, in a column named time")
+    entries = []
+    for row, log, moment in timed:
+        above = moment or above
+        doubts = []
+        if moment is None:
+            doubts.append("no time was written, so its neighbour's is taken as approximate")
+        elif times.is_far_off(moment):
+            doubts.append("hours away from every scan: check the date, and AM or PM")
+        entries.append(
+            reader.entry(row, log, moment or Moment(above.ms, True), bool(moment), doubts)
+        )
+    return PaperLog(entries, columns)
+
+
+def _time_columns(columns: set[str]) -> dict[_Log, str]:
+    if {"time", "time out"} <= columns:
+        return {"treatment": "time", "transport": "time out"}
+    if columns & _TRANSPORT_COLUMNS:
+        return {"transport": "time out" if "time out" in columns else "time"}
+    return {"treatment": "time"}
+
+
+def _is_on(log: _Log, row: Row) -> bool:
+    transported = any(_text(row, column) for column in _TRANSPORT_COLUMNS)
+    return transported if log == "transport" else bool(_text(row, "time")) or not transported
+
+
+class _Reader:
+    def __init__(self, source: Source) -> None:
+        self._categories = {
+            word: category
+            for category, words in _CATEGORY_WORDS.items()
+            for word in (category.value, *words)
+        } | {
+            word.casefold(): category
+            for category, look in source.plan.categories.items()
+            for word in (look.meaning, look.label)
+        }
+        self._hospitals: dict[str, set[str]] = {}
+        for code, hospital in source.hospitals.items():
+            for text in (hospital.name, source.hospital_name(code) or code):
+                self._hospitals.setdefault(text.casefold(), set()).add(code)
+        self._hospitals |= {code.casefold(): {code} for code in source.hospitals}
+
+    def entry(self, row: Row, log: _Log, at: Moment, timed: bool, doubts: list[str]) -> Entry:
+        colours = "red, yellow, green, grey or black"
+        alert = row.text("ta").casefold() == "ta" or row.yes_no("ta")
+        transport = log == "transport"
+        return Entry(
+            row=row.number,
+            log=log,
+            tag=_checked(row, "tag number", checked_tag),
+            at=at,
+            timed=timed,
+            category=row.choice("tag colour", self._categories, colours),
+            details=_details(row),
+            assessment=Assessment(
+                row.choice("ribbon colour", self._categories, colours), alert or None
+            ),
+            unit=_checked(row, "unit", checked_code) if transport and _text(row, "unit") else None,
+            destination=self._hospital(row, doubts) if transport else None,
+            doubts=tuple(doubts),
+        )
+
+    def _hospital(self, row: Row, doubts: list[str]) -> str | None:
+        column = "receiving facility"
+        if not (text := _text(row, column)):
+            return None
+        codes = sorted(self._hospitals.get(text.casefold(), ()))
+        if len(codes) > 1:
+            raise row.refusal(
+                column, f"several hospitals have that name; write {' or '.join(codes)}"
+            )
+        if codes:
+            return codes[0]
+        code = _checked(row, column, checked_code)
+        if self._hospitals:
+            doubts.append(f"{code} is not in the list of hospitals")
+        return code
+
+
+def _checked(row: Row, column: str, check: Callable[[str], str]) -> str:
+    text = row.identifier(column)
+    try:
+        return check(text)
+    except RefusedError as error:
+        raise row.refusal(column, re.sub("; scan .*", "; correct it", str(error))) from error
+
+
+def _details(row: Row) -> Details:
+    age, sex = None, None
+    for column in ("age/sex", "age", "sex"):
+        found = _age_and_sex(row, column)
+        age, sex = age if found[0] is None else found[0], found[1] or sex
+    name, description = _text(row, "name"), _text(row, "description")
+    # TagTrail's own logs add this.
+    either = _text(row, "name or description").removesuffix(" (unconfirmed)")
+    if _looks_like_a_name(either):
+        name = name or either
+    else:
+        description = description or either
+    return Details(name=name or None, age=age, sex=sex, description=description or None)
+
+
+def _looks_like_a_name(text: str) -> bool:
+    lower = [word for word in text.split() if word[0].islower() and word not in _NAME_PARTICLES]
+    return not lower and not any(character.isdigit() for character in text)
+
+
+def _age_and_sex(row: Row, column: str) -> tuple[int | None, Sex | None]:
+    """34/F, F 34, 34 yo female, 6 months."""
+    text = _text(row, column).casefold()
+    numbers = [int(each[:9]) for each in re.findall(r"(\d+)(?:[.,]\d+)?", text)]
+    words = set(re.findall(r"[^\W\d_]+", text)) - _AGE_WORDS
+    if words & _MONTH_WORDS:
+        numbers = [each // 12 for each in numbers]
+    sexes = [_SEXES.get(word) for word in words - _MONTH_WORDS]
+    if len(numbers) > 1 or len(sexes) > 1 or None in sexes or sum(numbers) > _OLDEST:
+        example = {"age": "34", "sex": "F or M"}.get(column, "34/F")
+        raise row.refusal(
+            column, f"it is not understood; write it like {example}, or leave it blank"
+        )
+    return numbers[0] if numbers else None, sexes[0] if sexes else None
+
+
+def _text(row: Row, column: str) -> str:
+    # A CSV export puts an apostrophe before what a spreadsheet would take for a formula.
+    text = re.sub("^'(?=[-=+@])", "", row.text(column))
+    if len(text) > _MAX_TEXT_CHARS:
+        raise row.refusal(column, f"it has more than {_MAX_TEXT_CHARS} characters; shorten it")
+    return "" if text.casefold() in _NO_NAME else text
