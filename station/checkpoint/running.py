@@ -109,6 +109,7 @@ class Station:
             if post.hospital:
                 self.node.keep(keep_receiving)
             self.checkpoint.move_to(post)
+            self.console.answers.clear()
         self.follower.set_hospital(post.hospital)
         _log.info("now scanning at %s", post.place)
 

@@ -6,7 +6,7 @@ from typing import Literal
 
 from firmware_bridge.reads import ReaderState, Signal
 from station.checkpoint.console import Answer, Console
-from station.checkpoint.feedback import Feedback
+from station.checkpoint.feedback import Feedback, Kind
 from station.incident.events.base import Role
 from station.journal.node import Node
 from station.web.screens import panels
@@ -26,6 +26,7 @@ _turns = itertools.count(1)
 
 @dataclass
 class Outcome:
+    kind: Kind
     outcome: Literal["ok", "repeat", "warning", "rejected"]
     signal: Signal
     message: str
@@ -123,6 +124,7 @@ def outcome_of(node: Node, feedback: Feedback) -> Outcome:
     incident = node.picture.incident(feedback.incident)
     patient = incident.patient(feedback.tag) if incident and feedback.tag else None
     return Outcome(
+        kind=feedback.kind,
         outcome="rejected" if feedback.kind == "rejected" else feedback.outcome,
         signal=feedback.signal,
         message=feedback.message,

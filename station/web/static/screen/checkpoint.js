@@ -64,7 +64,7 @@ function openPatient(patient) {
     if (answer.outcome === "rejected") throw new Refusal(400, answer.message);
   }
   editor = new Editor(patient.incident, patient.tag, { send, close: closeSheet });
-  showSheet(editor.element);
+  showSheet(editor.element, false);
 }
 
 const search = () => findPatient(connection, openPatient);

@@ -67,11 +67,17 @@ function openCapacity(connection) {
 
   function stepper(column, { accepting, used }) {
     const name = column === "trauma_alerts" ? "Trauma alerts" : labelOf(column);
-    const shown = h("output", String(accepting ?? "?"));
+    const shown = h("input", { type: "text", inputmode: "numeric", maxlength: 5, placeholder: "?", "aria-label": name });
+    shown.value = accepting ?? "";
+    shown.addEventListener("input", () => {
+      const digits = shown.value.replace(/\D/g, "");
+      changes[column] = digits ? Number(digits) : null;
+      if (changes[column] === accepting) delete changes[column];
+    });
     const step = (by) => () => {
-      const before = changes[column] ?? accepting;
+      const before = column in changes ? changes[column] : accepting;
       changes[column] = Math.max(0, before === null ? used + Math.max(0, by) : before + by);
-      fill(shown, String(changes[column]));
+      shown.value = changes[column];
     };
     return h(
       "div.stepper",

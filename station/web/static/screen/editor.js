@@ -1,21 +1,22 @@
-// One patient's record. It is never redrawn by a scan, and closing it keeps what was not saved.
+// One patient's record. It is never redrawn by a scan, and asks before it drops a change.
 import { api, reasonOf } from "./api.js";
 import { button, fill, h, sentence } from "./dom.js";
 import { TABS } from "./editor_tabs.js";
 import { Draft, controls, keepingFocus } from "./fields.js";
 import { categoryMark, useLooks, whereabouts } from "./marks.js";
 
-const unsaved = new Map();
-
 export class Editor {
   element = h("div.editor");
   record = null;
   // The last other tag that was scanned while this was open.
   scanned = null;
+  drafts = { main: new Draft(), details: new Draft(), assessment: new Draft() };
   otherId = new Draft();
   #tab = Object.keys(TABS)[0];
   #news = h("p.news", { role: "status" });
   #save = button("Save", () => this.#saveDrafts(), { look: "primary" });
+  #close = button("Close", () => this.#leave());
+  #warned = false;
   #options;
   #busy = false;
 
@@ -23,11 +24,6 @@ export class Editor {
   constructor(incident, tag, options) {
     Object.assign(this, { incident, tag });
     this.#options = options;
-    const key = JSON.stringify([incident, tag]);
-    if (!unsaved.has(key)) {
-      unsaved.set(key, { main: new Draft(), details: new Draft(), assessment: new Draft() });
-    }
-    this.drafts = unsaved.get(key);
     this.#drawHeadOnly("Loading…");
     this.#load();
   }
@@ -37,7 +33,13 @@ export class Editor {
   }
 
   controls(draft) {
-    return controls(draft, (redraw) => (redraw ? this.redraw() : this.#showUnsaved()));
+    return controls(draft, (redraw) => this.changed(redraw));
+  }
+
+  changed(redraw) {
+    this.#tell("");
+    if (redraw) this.redraw();
+    else this.#showUnsaved();
   }
 
   offer(tag) {
@@ -65,9 +67,9 @@ export class Editor {
     const form = h("fieldset.form", { disabled: !may_edit }, TABS[this.#tab](this));
     const body = h("div.sheet-body", { tabindex: 0 }, form);
     const heading = h("div.heading", title, h("p.quiet", whereabouts(patient)));
-    const head = h("div.sheet-head", heading, may_edit && this.#save, this.#closeButton());
+    const head = h("div.sheet-head", heading, may_edit && this.#save, this.#close);
     keepingFocus(() =>
-      fill(this.element, head, this.#news, h("nav.tabs", { "aria-label": "Parts" }, tabs), body),
+      fill(this.element, head, h("nav.tabs", { "aria-label": "Parts" }, tabs), body, this.#news),
     );
     body.scrollTop = scrolled;
     this.#showUnsaved();
@@ -82,16 +84,27 @@ export class Editor {
 
   #showUnsaved() {
     this.#save.disabled = !this.dirty;
-    if (this.dirty && !this.#news.classList.contains("problem")) this.#tell("");
+    this.#warn(false);
   }
 
-  #closeButton() {
-    return this.#options.close && button("Close", this.#options.close);
+  #leave() {
+    if (this.dirty && !this.#warned) {
+      this.#tell("Not saved yet. Touch Save, or Discard.", true);
+      this.#warn(true);
+      return;
+    }
+    for (const draft of Object.values(this.drafts)) draft.changes = {};
+    this.#options.close();
+  }
+
+  #warn(warned) {
+    this.#warned = warned;
+    this.#close.firstChild.textContent = warned ? "Discard" : "Close";
   }
 
   #drawHeadOnly(words) {
     const heading = h("div.heading", h("h2.tag", this.tag), h("p", words));
-    fill(this.element, h("div.sheet-head", heading, this.#closeButton()));
+    fill(this.element, h("div.sheet-head", heading, this.#close));
   }
 
   #tell(words, isProblem = false) {

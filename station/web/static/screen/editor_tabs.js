@@ -28,7 +28,7 @@ function triage(editor) {
   const { one, some, flag } = editor.controls(assessment);
   const choose = (category) => {
     main.set("category", main.get("category") === category ? null : category);
-    editor.redraw();
+    editor.changed(true);
   };
   return [
     flagWords(patient).map((words) => h("p.wide.caution", words)),
@@ -117,6 +117,7 @@ function tags(editor) {
   const join = (merge_reason, done) => () => {
     const into = otherId.get("id");
     if (into) editor.change({ into, merge_reason }, done);
+    else editor.element.querySelector("input").focus();
   };
   const use = (tag, hint) => {
     const choose = () => {

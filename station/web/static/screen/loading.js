@@ -30,8 +30,8 @@ function chip(patient) {
 function knowledge(link) {
   if (!link || link.in_touch) return null;
   const minutes = link.knowledge_minutes;
-  if (minutes === null) return "No link: hospitals' room may be out of date.";
-  return `No link: room as known ${minutes < 1 ? "under a minute" : `${minutes} min`} ago.`;
+  if (minutes === null) return "No link: room may be outdated.";
+  return `No link: room as of ${minutes < 1 ? "<1" : minutes} min ago.`;
 }
 
 function destinationRow(connection, { unit, destination }, advice) {
@@ -120,41 +120,62 @@ function chooseHospital(connection, title, choose) {
   ]);
 }
 
+const select = (connection, unit, kind) => connection.send({ do: "unit", unit, kind }, `unit ${unit}`);
+const tiles = (...children) => h("div.tiles.small", children);
+
+function unloadButtons(connection, { patients }) {
+  return patients.map(({ tag, category }) => {
+    const unload = thenClose(() => connection.send({ do: "unload", tag }, `unloading ${tag}`));
+    return button(["Unload ", h("span.tag", tag)], unload, { look: "soft", hint: categoryMark(category) });
+  });
+}
+
 function openUnits(connection) {
-  const select = (unit, kind) => connection.send({ do: "unit", unit, kind }, `unit ${unit}`);
   const unitButton = ({ unit, kind, destination }) =>
-    button(unit, thenClose(() => select(unit)), {
+    button(unit, thenClose(() => select(connection, unit)), {
       hint: [KINDS[kind], destination && `for ${destination}`].filter(Boolean).join(" "),
     });
-  const unload = ({ tag, category }) =>
-    button(["Unload ", h("span.tag", tag)], thenClose(() => connection.send({ do: "unload", tag }, `unloading ${tag}`)), {
-      look: "soft",
-      hint: categoryMark(category),
-    });
-  const divert = ({ unit, destination, patients }) => {
-    const send = (hospital) => connection.send({ do: "divert", unit, hospital }, `diverting ${unit}`);
-    return button(`Divert ${unit}`, () => chooseHospital(connection, `Divert ${unit} to`, send), {
-      hint: `${patients.length} for ${destination ?? "no hospital"}`,
-    });
-  };
-  const part = (title, children) => children.length > 0 && [h("h3", title), children];
-  const tiles = (...children) => h("div.tiles.small", children);
+  const actions = [
+    button("Other vehicle", () => openOtherVehicle(connection)),
+    button("Under way", () => openUnderWay(connection)),
+  ];
+  function build({ open_units, free_units, under_way }) {
+    const free = free_units.filter(({ unit }) => under_way.every((gone) => gone.unit !== unit));
+    return [
+      open_units.length > 0 && h("h3", "Being loaded"),
+      open_units.map((load) => tiles(unitButton(load), unloadButtons(connection, load))),
+      h("h3", "Ready"),
+      free.length ? tiles(free.map(unitButton)) : h("p", "No other unit is listed. Touch Other vehicle."),
+    ];
+  }
+  openFetched("Units", connection.get("choices"), build, { actions });
+}
 
-  openFetched("Units", connection.get("choices"), ({ open_units, under_way, free_units, known_units }) => {
-    const vehicle = (kind) => () => {
+function openOtherVehicle(connection) {
+  openFetched("What kind of vehicle?", connection.get("choices"), ({ known_units }) => {
+    const name = (kind) => () => {
       let number = 1;
       while (known_units.includes(`${ID_STEMS[kind]}${number}`)) number += 1;
       const text = kind ? `${ID_STEMS[kind]}${number}` : "";
-      openKeypad({ label: "Unit or plate", text, letters: true, onEnter: (unit) => select(unit, kind) });
+      openKeypad({ label: "Unit or plate", text, letters: true, onEnter: (unit) => select(connection, unit, kind) });
     };
-    const kinds = Object.keys(ID_STEMS).map((kind) => button(KINDS[kind], vehicle(kind), { look: "soft" }));
-    const free = free_units.filter(({ unit }) => under_way.every((gone) => gone.unit !== unit));
-    const gone = (load) => tiles(divert(load), button(`${load.unit} is back`, thenClose(() => select(load.unit))), load.patients.map(unload));
-    return [
-      part("Being loaded", open_units.map((load) => tiles(unitButton(load), load.patients.map(unload)))),
-      part("Another vehicle", [tiles(button("Ambulance", vehicle(), { look: "soft" }), kinds)]),
-      part("Ready", free.length ? [tiles(free.map(unitButton))] : []),
-      part("Under way", under_way.map(gone)),
-    ];
+    return h("div.tiles", button("Ambulance", name()), Object.keys(ID_STEMS).map((kind) => button(KINDS[kind], name(kind))));
   });
+}
+
+function openUnderWay(connection) {
+  function row(load) {
+    const { unit, destination, patients } = load;
+    const divert = (hospital) => connection.send({ do: "divert", unit, hospital }, `diverting ${unit}`);
+    return tiles(
+      button(`Divert ${unit}`, () => chooseHospital(connection, `Divert ${unit} to`, divert), {
+        hint: `${patients.length} for ${destination ?? "no hospital"}`,
+      }),
+      button(`${unit} is back`, thenClose(() => select(connection, unit)), { hint: "Load it again" }),
+      unloadButtons(connection, load),
+    );
+  }
+  openFetched("Under way", connection.get("choices"), ({ under_way }) =>
+    under_way.length ? under_way.map(row) : h("p", "No unit is under way."),
+  );
 }

@@ -59,6 +59,8 @@ export function badges(patient) {
     patient.drill && h("span.badge.drill", "DRILL"),
     patient.trauma_alert && h("span.badge.strong", "Trauma alert"),
     patient.contaminated && h("span.badge.hazard", `Contaminated: ${hazard}`),
+    patient.flags.includes("two_people") && h("span.badge.hazard", "Two people?"),
+    patient.flags.includes("category_conflict") && h("span.badge.hazard", "Triage again"),
     patient.child && h("span.badge", "Child"),
     patient.needs.map((need) => h("span.badge", NEEDS[need])),
   ];

@@ -3,13 +3,14 @@ import { $, button, draw, h, sentence } from "./dom.js";
 import { badges, categoryButtons, categoryMark } from "./marks.js";
 
 const VERDICTS = {
-  ok: "✓ Recorded",
-  repeat: "✓ Already recorded",
+  ok: "✓ Done",
+  repeat: "✓ Nothing new",
   warning: "⚠ Check",
   rejected: "✕ NOT RECORDED",
   question: "Which one? Not recorded yet",
   sending: "Sending. Not recorded yet",
 };
+const SCAN_VERDICTS = { ok: "✓ Recorded", repeat: "✓ Already recorded", warning: "⚠ Recorded, but check" };
 const FIRST_STEP = {
   treatment: "Scan the tag, then touch the category.",
   loading: "Choose the unit, then scan each patient.",
@@ -29,13 +30,12 @@ export function shownOutcome({ state, readWaiting, lost }) {
   return state.last?.choices.length ? { ...state.last, outcome: "question" } : state.last;
 }
 
-function verdict({ outcome, patient, minutes_ago }) {
-  return h(
-    "p.verdict",
-    // Not every good answer is a patient's record: a unit, a mode, an undo.
-    outcome === "ok" && !patient ? "✓ Done" : VERDICTS[outcome],
-    minutes_ago > 0 && h("small", ` ${minutes_ago} min ago`),
-  );
+function verdictWords({ kind, outcome }) {
+  return (kind === "scan" && SCAN_VERDICTS[outcome]) || VERDICTS[outcome];
+}
+
+function verdict(shown) {
+  return h("p.verdict", verdictWords(shown), shown.minutes_ago > 0 && h("small", ` ${shown.minutes_ago} min ago`));
 }
 
 function choiceButtons({ choices }, connection) {
@@ -75,7 +75,7 @@ export function drawCategories({ state }, shown, setCategory) {
   );
 }
 
-/** While a form is open, a scan is answered in a strip above it. */
+/** While a form is open, a scan is answered in a strip below it. */
 export function drawMeanwhile({ state }, shown, setCategory) {
   $("meanwhile").hidden = !shown;
   if (!shown) return;
@@ -84,7 +84,7 @@ export function drawMeanwhile({ state }, shown, setCategory) {
     const { tag, patient, message, cautions } = shown;
     const words = [sentence(message), ...cautions].join(" ");
     return [
-      h("div", h("strong", VERDICTS[shown.outcome], tag && [" ", h("span.tag", tag)]), h("p", words)),
+      h("div", h("strong", verdictWords(shown), tag && [" ", h("span.tag", tag)]), h("p", words)),
       patient &&
         wantsCategory(shown, state.role) &&
         h("div.row", categoryButtons(patient.category, (category) => setCategory(patient, category))),

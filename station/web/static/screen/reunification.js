@@ -120,7 +120,7 @@ function searchPart() {
   return h(
     "div.stack",
     h("div.form", { onkeydown }, personFields(sought)),
-    h("div.row", button("Search", search, { look: "primary" }), button("Report as missing", () => editReport(null, sought.changes))),
+    h("div.row", button("Find candidates", search, { look: "primary" }), button("Report as missing", () => editReport(null, sought.changes))),
     results,
   );
 }

@@ -12,8 +12,8 @@ export function onSheet(listener) {
   addEventListener("keydown", (event) => event.key === "Escape" && closable && closeSheet());
 }
 
-export function showSheet(content) {
-  closable = true;
+export function showSheet(content, closesByEscape = true) {
+  closable = closesByEscape;
   fill($("sheet"), content).hidden = false;
   onToggle();
 }
@@ -21,15 +21,14 @@ export function showSheet(content) {
 export function openSheet(title, body, { actions = [], mayClose = true } = {}) {
   const heading = h("h2", { tabindex: -1 }, title);
   const head = h("div.sheet-head", heading, actions, mayClose && button("Close", closeSheet));
-  showSheet([head, h("div.sheet-body", { tabindex: 0 }, body)]);
-  closable = mayClose;
+  showSheet([head, h("div.sheet-body", { tabindex: 0 }, body)], mayClose);
   heading.focus();
 }
 
 /** Opens at once, and fills in when the server has answered. */
-export async function openFetched(title, fetching, build) {
+export async function openFetched(title, fetching, build, options) {
   const body = h("div.stack", h("p.quiet", "Loading…"));
-  openSheet(title, body);
+  openSheet(title, body, options);
   try {
     fill(body, build(await fetching));
   } catch (error) {
