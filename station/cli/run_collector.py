@@ -1,8 +1,9 @@
 """Puts a collector's parts together, and runs them until it is told to stop."""
 
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from station.cli import lifetime
 from station.collector.running import Collector
@@ -10,7 +11,7 @@ from station.incident.errors import RefusedError
 from station.journal.node import Node
 from station.journal.projection import keep_receiving
 from station.sync import sockets
-from station.sync.address import DEFAULT_PORT, parse_brokers
+from station.sync.address import DEFAULT_PORT, DEFAULT_TLS_PORT, Address
 from station.sync.broker import EmbeddedBroker
 from station.sync.follower import Follower
 from station.sync.link import LinkSettings
@@ -18,52 +19,94 @@ from station.sync.messages import Status
 from station.web.server import WebServer
 from station.web.services import Services
 
+if TYPE_CHECKING:
+    from station.kit.member import Member
+
 _USUAL_HTTP_PORT = 8080
 
 
 @dataclass(frozen=True)
 class CollectorOptions:
     data: Path
-    name: str
+    name: str | None
+    exposure: lifetime.Exposure
     mqtt_port: int | None
     brokers: list[str]
     upstream: list[str]
-    http_port: int | None
-    listen: str
     database_url: str | None
 
 
+@dataclass(frozen=True)
+class Collecting:
+    """How a node acts as the collector, from its start or from when it takes over."""
+
+    listen: str
+    mqtt_port: int | None = None
+    # With none, it starts the embedded broker.
+    brokers: list[Address] = field(default_factory=list)
+    upstream: list[Address] = field(default_factory=list)
+
+
 def run_collector(options: CollectorOptions) -> None:
-    stop = lifetime.stop_request()
-    name = lifetime.checked_name(options.name)
-    brokers, upstream = parse_brokers(options.brokers), parse_brokers(options.upstream)
-    if brokers and options.mqtt_port is not None:
+    stop, exposure = lifetime.stop_request(), options.exposure
+    enrolment, web_tls = lifetime.credentials(exposure)
+    enrolled = enrolment is not None
+    name = lifetime.own_name(options.name if enrolled else options.name or "collector", enrolment)
+    if enrolment and not enrolment.machine.may_collect:
+        raise RefusedError(
+            f"{name} is enrolled as a station only; use a file made with --role collector"
+        )
+    if options.brokers and options.mqtt_port is not None:
         raise RefusedError("--mqtt-port is for the built-in broker; remove it or --broker")
-    lifetime.require_loopback(options.listen)
+    collecting = Collecting(
+        exposure.listen,
+        options.mqtt_port,
+        lifetime.brokers_from(options.brokers, enrolled=enrolled),
+        lifetime.brokers_from(options.upstream, enrolled=enrolled),
+    )
     with ExitStack() as stack:
         node = stack.enter_context(
             Node.running(options.data, name, keep=keep_receiving, database_url=options.database_url)
         )
-        listening = lifetime.web_socket(options.listen, options.http_port, _USUAL_HTTP_PORT)
-        if not brokers:
-            port = DEFAULT_PORT if options.mqtt_port is None else options.mqtt_port
-            broker = EmbeddedBroker(sockets.listen(options.listen, port, "--mqtt-port"))
-            broker.start()
-            stack.callback(broker.stop)
-            brokers = [broker.address]
-        collector = Collector(node, LinkSettings(lambda: brokers))
-        collector.start()
-        stack.callback(collector.stop)
-        if upstream:
-            status = Status(node.run, online=True, role="collector")
-            forwarder = Follower(
-                node, LinkSettings(lambda: upstream), lambda: status, forwarding=True
-            )
-            forwarder.start()
-            stack.callback(forwarder.stop)
-        web = WebServer(Services(node, collector=collector), listening)
+        services, member = Services(node), lifetime.join(enrolment, node)
+        listening = lifetime.web_socket(exposure, _USUAL_HTTP_PORT)
+        broker = start_collecting(stack, services, member, collecting)
+        web = WebServer(services, listening, member, web_tls)
         web.start()
         stack.callback(web.stop)
         lifetime.settle_memory()
-        print(f"Broker: mqtt://{brokers[0]}\nBoard: {lifetime.url_of(listening)}", flush=True)
+        scheme, board = "mqtts" if enrolled else "mqtt", lifetime.url_of(listening, enrolment)
+        print(f"Broker: {scheme}://{broker}\nBoard: {board}", flush=True)
         stop.wait()
+
+
+def start_collecting(
+    stack: ExitStack, services: Services, member: "Member | None", how: Collecting
+) -> Address:
+    """Start a collector's parts, all or none. Returns where this machine reaches the broker."""
+    node, brokers = services.node, how.brokers
+    with ExitStack() as parts:
+        if not brokers:
+            usual_port = DEFAULT_TLS_PORT if member else DEFAULT_PORT
+            port = usual_port if how.mqtt_port is None else how.mqtt_port
+            listening = sockets.listen(how.listen, port, "--mqtt-port")
+            broker = EmbeddedBroker(listening, member.guard() if member else None)
+            broker.start()
+            parts.callback(broker.stop)
+            brokers = [broker.address]
+        if member:
+            member.introduce(everyone=True)
+            collector = Collector(node, member.collector_link(lambda: brokers), member.admit)
+        else:
+            collector = Collector(node, LinkSettings(lambda: brokers))
+        collector.start()
+        parts.callback(collector.stop)
+        if how.upstream:
+            status = Status(node.run, online=True, role="collector")
+            link = (member.station_link if member else LinkSettings)(lambda: how.upstream)
+            forwarder = Follower(node, link, lambda: status, forwarding=True)
+            forwarder.start()
+            parts.callback(forwarder.stop)
+        services.collector = collector
+        stack.enter_context(parts.pop_all())
+    return brokers[0]

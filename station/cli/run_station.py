@@ -6,6 +6,7 @@ import threading
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from station.checkpoint.checkpoint import Post
 from station.checkpoint.feedback import Feedback
@@ -17,9 +18,12 @@ from station.incident.events.base import Role
 from station.incident.tags import TagRules
 from station.journal.node import Node
 from station.journal.projection import keep_open, keep_receiving
-from station.sync.address import DEFAULT_PORT, Address, parse_brokers
+from station.sync.address import DEFAULT_PORT, DEFAULT_TLS_PORT, Address
 from station.sync.link import LinkSettings
 from station.sync.sockets import LOOPBACK
+
+if TYPE_CHECKING:
+    from station.kit.enrolment import Enrolment
 
 _log = logging.getLogger(__name__)
 
@@ -29,29 +33,44 @@ _USUAL_HTTP_PORT = 8081
 @dataclass(frozen=True)
 class StationOptions:
     data: Path
-    name: str
-    role: Role
+    name: str | None
+    exposure: lifetime.Exposure
+    role: Role | None
     hospital: str | None
     brokers: list[str]
     hardware: Hardware
     tag_patterns: list[str]
-    http_port: int | None
-    listen: str
     as_json: bool
 
 
 def run_station(options: StationOptions) -> None:
-    stop = lifetime.stop_request()
-    name, post = lifetime.checked_name(options.name), _post(options.role, options.hospital)
+    stop, exposure = lifetime.stop_request(), options.exposure
+    enrolment, web_tls = lifetime.credentials(exposure)
+    name = lifetime.own_name(options.name, enrolment)
+    post = (
+        _enrolled_post(options, enrolment) if enrolment else _post(options.role, options.hospital)
+    )
     rules = TagRules(options.tag_patterns)
-    brokers = parse_brokers(options.brokers) or [Address(LOOPBACK, DEFAULT_PORT)]
-    lifetime.require_loopback(options.listen)
+    brokers = lifetime.brokers_from(options.brokers, enrolled=enrolment is not None) or [
+        Address(LOOPBACK, DEFAULT_TLS_PORT if enrolment else DEFAULT_PORT)
+    ]
     with ExitStack() as stack:
         keep = keep_receiving if post.hospital else keep_open
         node = stack.enter_context(Node.running(options.data, name, keep=keep))
-        listening = lifetime.web_socket(options.listen, options.http_port, _USUAL_HTTP_PORT)
-        station = Station(node, post, rules, options.hardware, LinkSettings(lambda: brokers))
-        station.screen_url = lifetime.url_of(listening)
+        member = lifetime.join(enrolment, node)
+        if member:
+            member.introduce(everyone=False)
+        listening = lifetime.web_socket(exposure, _USUAL_HTTP_PORT)
+        station = Station(
+            node,
+            post,
+            rules,
+            options.hardware,
+            (member.station_link if member else LinkSettings)(lambda: brokers),
+            allowed_roles=enrolment.machine.roles if enrolment else tuple(Role),
+            allowed_hospital=enrolment.machine.hospital if enrolment else None,
+        )
+        station.screen_url = lifetime.url_of(listening, enrolment)
         _log.info("screen: %s", station.screen_url)
         printer = _Printer(options.as_json)
         station.on_feedback(printer.feedback)
@@ -63,14 +82,28 @@ def run_station(options: StationOptions) -> None:
         from station.web.server import WebServer
         from station.web.services import Services
 
-        web = WebServer(Services(node, station=station), listening)
+        web = WebServer(Services(node, station=station), listening, member, web_tls)
         web.start()
         stack.callback(web.stop)
         lifetime.settle_memory()
         stop.wait()
 
 
-def _post(role: Role, hospital: str | None) -> Post:
+def _enrolled_post(options: StationOptions, enrolment: "Enrolment") -> Post:
+    machine = enrolment.machine
+    if not machine.roles:
+        raise RefusedError(f"{machine.name} is enrolled as a collector; run 'tagtrail collector'")
+    post = _post(options.role or machine.roles[0], options.hospital or machine.hospital)
+    if post.role not in machine.roles or post.hospital != machine.hospital:
+        raise RefusedError(
+            f"{machine.name} is not enrolled for {post.place}; remove --role and --hospital"
+        )
+    return post
+
+
+def _post(role: Role | None, hospital: str | None) -> Post:
+    if role is None:
+        raise RefusedError("a station needs a role; add --role treatment, loading or hospital")
     if role is Role.HOSPITAL and hospital is None:
         raise RefusedError("a hospital station must know its hospital; add --hospital CODE")
     if role is not Role.HOSPITAL and hospital is not None:

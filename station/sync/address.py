@@ -6,7 +6,8 @@ from urllib.parse import urlsplit
 from station.incident.errors import RefusedError
 
 DEFAULT_PORT = 1883
-_DEFAULT_PORTS = {"mqtt": DEFAULT_PORT, "mqtts": 8883}
+DEFAULT_TLS_PORT = 8883
+_DEFAULT_PORTS = {"mqtt": DEFAULT_PORT, "mqtts": DEFAULT_TLS_PORT}
 
 
 class Address(NamedTuple):
@@ -17,12 +18,14 @@ class Address(NamedTuple):
         return f"[{self.host}]:{self.port}" if ":" in self.host else f"{self.host}:{self.port}"
 
 
-def parse_brokers(urls: list[str]) -> list[Address]:
-    """Each value may itself be a list with commas."""
-    return [_parse(url.strip()) for value in urls for url in value.split(",")]
+def parse_brokers(urls: list[str], *, enrolled: bool = False) -> list[Address]:
+    """Each value may itself be a list with commas. The enrolled use TLS under either scheme."""
+    return [_parse(url.strip(), enrolled) for value in urls for url in value.split(",")]
 
 
-def _parse(url: str) -> Address:
+def _parse(url: str, enrolled: bool) -> Address:
+    if url.lower().startswith("mqtts:") and not enrolled:
+        raise RefusedError("mqtts:// needs a certificate; add --enrolment, from 'tagtrail enroll'")
     try:
         parts = urlsplit(url)
         if parts.scheme in _DEFAULT_PORTS and parts.hostname and not parts.username:

@@ -1,7 +1,8 @@
 """The embedded broker: amqtt on a thread of its own, with what it leaves out added.
 
 amqtt 0.12 enforces neither keep-alive nor a packet size, leaves a replaced connection open, and
-hands a new client the retained messages of everybody's subscriptions. Each has a test.
+hands a new client the retained messages of everybody's subscriptions. It does not hold wills to
+the topic rules, and lets anyone take over a client id. Each has a test.
 """
 
 import asyncio
@@ -9,6 +10,7 @@ import logging
 import socket
 import threading
 from contextlib import suppress
+from functools import partial
 
 from amqtt.adapters import ReaderAdapter, StreamWriterAdapter, WriterAdapter
 from amqtt.broker import Broker
@@ -16,22 +18,36 @@ from amqtt.contexts import Action, BrokerConfig, ListenerConfig, ListenerType
 from amqtt.mqtt.protocol.broker_handler import BrokerProtocolHandler
 from amqtt.session import Session
 
-from station.sync.address import Address
+from station.sync.allowance import Allowance
+from station.sync.identities import Guard, identity_in
 from station.sync.messages import MAX_MESSAGE_BYTES
+from station.sync.sockets import own_address
+
+_log = logging.getLogger(__name__)
 
 # A longer packet is cut to this, which is still too long, so the collector counts it as such.
 _MAX_PACKET_BYTES = MAX_MESSAGE_BYTES + 128 * 1024
 _CONNECT_WITHIN_S = 15
+# Packets a second, and at a burst. One station that scans 100 tags a second sends about 300.
+_PACKET_RATE = 1000, 5000
+_MAX_CONNECTIONS_PER_NAME = 8
+_MAX_UNREAD_BYTES = 32 * 1024 * 1024
+# How soon a revoked station's connection is closed. Its topics are barred at once.
+_SWEEP_EVERY_S = 0.25
 _DISCONNECT = 0xE0
 
 
 class _Packets(ReaderAdapter):
     """Reads whole packets of bounded size, and ends a connection that falls silent."""
 
-    def __init__(self, stream: asyncio.StreamReader) -> None:
+    def __init__(
+        self, stream: asyncio.StreamReader, identity: str, allowance: Allowance | None
+    ) -> None:
+        self.identity = identity
         self.patience_s: float | None = _CONNECT_WITHIN_S
         self.session: Session | None = None
         self._stream = stream
+        self._allowance = allowance
         self._buffer = bytearray()
 
     async def read(self, n: int = -1) -> bytes:
@@ -42,6 +58,9 @@ class _Packets(ReaderAdapter):
             except (OSError, asyncio.IncompleteReadError) as error:
                 await self._let_last_messages_out()
                 raise ConnectionResetError from error
+            if self._allowance and not self._allowance.take():
+                _log.warning("%s sends too fast; closing its connection", self.identity)
+                raise ConnectionResetError
             if packet[0] == _DISCONNECT:
                 await self._let_last_messages_out()
             self._buffer += packet
@@ -83,6 +102,11 @@ def _length_digits(length: int) -> bytes:
 
 
 class _Writer(StreamWriterAdapter):
+    async def drain(self) -> None:
+        # Waiting for a client that does not read would pile its messages up without bound.
+        if self._writer.transport.get_write_buffer_size() > _MAX_UNREAD_BYTES:
+            await self.close()
+
     async def close(self) -> None:
         # The original first waits for its output to drain, which on a dead link is for ever.
         self.is_closed = True
@@ -90,15 +114,29 @@ class _Writer(StreamWriterAdapter):
 
 
 class _Broker(Broker):
+    def __init__(self, guard: Guard | None) -> None:
+        listeners = {"default": ListenerConfig(type=ListenerType.EXTERNAL)}
+        super().__init__(BrokerConfig(listeners=listeners, plugins={}))
+        self._guard = guard
+
     async def _initialize_client_session(
         self, reader: ReaderAdapter, writer: WriterAdapter, remote_address: str, remote_port: int
     ) -> tuple[BrokerProtocolHandler, Session]:
-        handler, session = await super()._initialize_client_session(
-            reader, writer, remote_address, remote_port
-        )
         assert isinstance(reader, _Packets)
+        handler, session = await BrokerProtocolHandler.init_from_connect(
+            reader, writer, self.plugins_manager
+        )
+        # Under its holder's name, a client id cannot displace anybody else's connection.
+        session.client_id = f"{reader.identity}/{session.client_id}"
+        session.username = reader.identity
+        session.clean_session, session.parent = True, 0
+        if session.will_flag and not await self._topic_filtering(
+            session, session.will_topic or "", Action.PUBLISH
+        ):
+            session.will_flag = False
         reader.patience_s, reader.session = session.keep_alive * 1.5 or None, session
         session.keep_alive = 0
+        await self._delete_session(session.client_id)
         return handler, session
 
     async def _delete_session(self, client_id: str) -> None:
@@ -107,11 +145,20 @@ class _Broker(Broker):
         if handler and handler.writer:
             await handler.writer.close()
 
+    async def forget(self, session: Session) -> None:
+        """amqtt would keep every session that ever connected."""
+        if session.client_id and self._sessions.get(session.client_id, (None,))[0] is session:
+            await self._delete_session(session.client_id)
+
     async def _authenticate(self, session: Session, _: ListenerConfig) -> bool:
+        # TLS and the guard have decided before the first packet is read.
         return True
 
     async def _topic_filtering(self, session: Session, topic: str, action: Action) -> bool:
-        return True
+        if self._guard is None:
+            return True
+        allows = self._guard.may_publish if action is Action.PUBLISH else self._guard.may_read
+        return allows(session.username or "", topic)
 
     async def _publish_retained_messages_for_subscription(
         self, subscription: tuple[str, int], session: Session
@@ -121,9 +168,12 @@ class _Broker(Broker):
 
 
 class EmbeddedBroker:
-    def __init__(self, listening: socket.socket) -> None:
-        self.address = Address(*listening.getsockname()[:2])
+    def __init__(self, listening: socket.socket, guard: Guard | None = None) -> None:
+        """Without a guard, anyone may connect and do anything."""
+        self.address = own_address(listening)
         self._socket = listening
+        self._guard = guard
+        self._clients: dict[asyncio.StreamWriter, str] = {}
         self._loop = asyncio.new_event_loop()
         self._stopping = asyncio.Event()
         self._thread = threading.Thread(target=self._run, name="broker", daemon=True)
@@ -142,17 +192,44 @@ class EmbeddedBroker:
             runner.run(self._serve())
 
     async def _serve(self) -> None:
-        listeners = {"default": ListenerConfig(type=ListenerType.EXTERNAL)}
-        broker = _Broker(BrokerConfig(listeners=listeners, plugins={}))
+        broker, guard = _Broker(self._guard), self._guard
         await broker.start()
-
-        async def serve_client(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
-            writer.get_extra_info("socket").setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-            # Whatever a client's bytes make amqtt raise ends that connection and nothing else.
-            with suppress(Exception, asyncio.CancelledError):
-                await broker.external_connected(_Packets(reader), _Writer(writer), "default")
+        server = await asyncio.start_server(
+            partial(self._serve_client, broker),
+            sock=self._socket,
+            ssl=guard.tls if guard else None,
+            ssl_handshake_timeout=_CONNECT_WITHIN_S if guard else None,
+        )
+        while not self._stopping.is_set():
+            with suppress(TimeoutError):
+                await asyncio.wait_for(self._stopping.wait(), _SWEEP_EVERY_S)
+            for writer, identity in list(self._clients.items()):
+                if guard and not guard.admits(identity):
+                    _log.info("%s is revoked; closing its connection", identity)
+                    writer.transport.abort()
+        server.close()
+        for writer in self._clients:
             writer.transport.abort()
 
-        server = await asyncio.start_server(serve_client, sock=self._socket)
-        await self._stopping.wait()
-        server.close()
+    async def _serve_client(
+        self, broker: _Broker, reader: asyncio.StreamReader, writer: asyncio.StreamWriter
+    ) -> None:
+        guard, identity = self._guard, identity_in(writer.get_extra_info("peercert"))
+        limited = guard is not None and identity != guard.collector
+        packets = _Packets(reader, identity, Allowance(*_PACKET_RATE) if limited else None)
+        own = [each for each, holder in self._clients.items() if holder == identity]
+        if limited and len(own) >= _MAX_CONNECTIONS_PER_NAME:
+            # The oldest is the likeliest to be left over from a link that broke.
+            own[0].transport.abort()
+            del self._clients[own[0]]
+        self._clients[writer] = identity
+        # Whatever a client's bytes make amqtt raise ends that connection and nothing else.
+        with suppress(Exception, asyncio.CancelledError):
+            if guard is None or guard.admits(identity):
+                connection = writer.get_extra_info("socket")
+                connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+                await broker.external_connected(packets, _Writer(writer), "default")
+        self._clients.pop(writer, None)
+        writer.transport.abort()
+        if packets.session:
+            await broker.forget(packets.session)

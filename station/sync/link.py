@@ -17,6 +17,7 @@ import paho.mqtt.client as mqtt
 from paho.mqtt.enums import CallbackAPIVersion
 
 from station.sync.address import Address
+from station.sync.identities import identity_in
 
 _log = logging.getLogger(__name__)
 
@@ -44,6 +45,8 @@ class LinkSettings:
     # Asked again for each round of attempts, so the list may change.
     addresses: Callable[[], Sequence[Address]]
     tls: ssl.SSLContext | None = None
+    # Whether the broker with this identity is still to be trusted. Asked for as long as it is used.
+    trusts: Callable[[str], bool] = lambda _: True
 
 
 @dataclass
@@ -70,7 +73,7 @@ class Link:
         self._listener = listener
         self._attempt: _Attempt | None = None
         self._stopping = threading.Event()
-        self._complaint = ""
+        self._complaints: set[str] = set()
         self._watcher = threading.Thread(target=self._keep_connected, name="link", daemon=True)
 
     def start(self) -> None:
@@ -99,6 +102,9 @@ class Link:
                 try:
                     if not self._stopping.is_set() and self._use(address):
                         pause_s = _FIRST_PAUSE_S
+                        self._complaints.clear()
+                except ssl.SSLCertVerificationError:
+                    self._complain(f"{address} is not a collector of our agency; still trying")
                 except (OSError, ValueError) as error:
                     self._complain(f"no broker at {address} ({error}); still trying")
                 except Exception:
@@ -112,8 +118,11 @@ class Link:
         connection: Any = attempt.client.socket()
         try:
             connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+            identity = identity_in(connection.getpeercert()) if self._settings.tls else ""
+            if not self._settings.trusts(identity):
+                raise ConnectionRefusedError(f"{identity} is revoked")
             attempt.client.loop_start()
-            self._watch(attempt)
+            self._watch(attempt, identity)
         finally:
             attempt.ended.set()
             # No DISCONNECT is sent, so that the broker publishes the will at once.
@@ -126,10 +135,12 @@ class Link:
             self._complain(f"the broker at {address} did not let us in; still trying")
         return attempt.subscribed.is_set()
 
-    def _watch(self, attempt: _Attempt) -> None:
+    def _watch(self, attempt: _Attempt, identity: str) -> None:
         waited_s = 0.0
         while not attempt.ended.wait(_WATCH_EVERY_S) and not self._stopping.is_set():
             waited_s += _WATCH_EVERY_S
+            if not self._settings.trusts(identity):
+                return
             thread = attempt.network_thread
             if thread and not thread.is_alive():
                 _log.warning("the MQTT client's network thread died; building a new client")
@@ -174,8 +185,8 @@ class Link:
         return attempt
 
     def _complain(self, complaint: str) -> None:
-        if complaint != self._complaint:
-            self._complaint = complaint
+        if complaint not in self._complaints:
+            self._complaints.add(complaint)
             _log.info("%s", complaint)
 
 

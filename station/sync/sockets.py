@@ -5,21 +5,31 @@ import ipaddress
 import socket
 
 from station.incident.errors import RefusedError
+from station.sync.address import Address
 
 LOOPBACK = "127.0.0.1"
 
 
 def is_loopback(host: str) -> bool:
     try:
-        return ipaddress.ip_address(host).is_loopback
+        address = ipaddress.ip_address(host)
     except ValueError:
         return host == "localhost"
+    return (getattr(address, "ipv4_mapped", None) or address).is_loopback
+
+
+def own_address(listening: socket.socket) -> Address:
+    """Where this machine itself reaches a socket, which may listen on every address."""
+    host, port = listening.getsockname()[:2]
+    return Address({"0.0.0.0": LOOPBACK, "::": "::1"}.get(host, host), port)
 
 
 def listen(host: str, port: int, option: str) -> socket.socket:
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
-        return socket.create_server((host, port), family=family, backlog=256)
+        return socket.create_server(
+            (host, port), family=family, backlog=256, dualstack_ipv6=host == "::"
+        )
     except OSError as error:
         if error.errno == errno.EADDRINUSE:
             raise RefusedError(

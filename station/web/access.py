@@ -1,12 +1,20 @@
 """Who is asking, and what each route requires of them."""
 
+import asyncio
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any
 
-from fastapi import Depends, Request
+from fastapi import Depends, HTTPException, Request
 
 from station.incident.patient import Patient
+from station.kit.roles import PersonRole
+
+# The key under which a request's scope holds its visitor, or None.
+VISITOR = "tagtrail.visitor"
+# The only parameters that reach the access log. Others can hold names that were searched for.
+_LOGGED = ("incident", "key", "tag", "report", "format", "hospital", "code")
+_MAX_LOGGED_CHARS = 60
 
 
 class Permission(StrEnum):
@@ -24,6 +32,18 @@ class Permission(StrEnum):
     ADMIN = "admin"
 
 
+_ON_PATIENTS = frozenset({Permission.COUNTS, Permission.PATIENTS})
+PERMISSIONS = {
+    PersonRole.ADMIN: frozenset(Permission),
+    PersonRole.COMMAND: frozenset(Permission) - {Permission.ADMIN},
+    PersonRole.SCENE: _ON_PATIENTS | {Permission.SCENE},
+    PersonRole.HOSPITAL: _ON_PATIENTS | {Permission.HOSPITAL},
+    # Not even counts, which in a small incident tell who died.
+    PersonRole.REUNIFICATION: frozenset({Permission.REUNIFICATION}),
+    PersonRole.VIEWER: frozenset({Permission.COUNTS}),
+}
+
+
 @dataclass(frozen=True)
 class Visitor:
     # Recorded with each act. None where nobody has to sign in.
@@ -31,6 +51,8 @@ class Visitor:
     permissions: frozenset[Permission] = frozenset(Permission)
     # Set for a hospital's staff.
     hospital: str | None = None
+    # None unless signed in.
+    role: PersonRole | None = None
 
     def may(self, permission: Permission) -> bool:
         return permission in self.permissions
@@ -46,9 +68,25 @@ def needs(*any_of: Permission, personal: bool = False) -> Any:
     """A route's dependency: `visitor: Annotated[Visitor, needs(Permission.COMMAND)]`.
 
     `personal` marks a route that can answer with personal details, so that looking is logged.
+    With no permission named, anyone who is let in at all will do.
     """
 
     async def admit(request: Request) -> Visitor:
-        return Visitor()
+        visitor: Visitor | None = request.scope.get(VISITOR)
+        if visitor is None:
+            raise HTTPException(401, "sign in first")
+        if any_of and not any(map(visitor.may, any_of)):
+            raise HTTPException(403, "your role may not do this; sign in with one that may")
+        if personal and visitor.name:
+            await _log_look(request, visitor.name)
+        return visitor
 
     return Depends(admit)
+
+
+async def _log_look(request: Request, who: str) -> None:
+    given = {**request.query_params, **request.path_params}
+    about = {key: str(given[key])[:_MAX_LOGGED_CHARS] for key in _LOGGED if key in given}
+    what = f"{request.method} {request.scope['route'].path}"
+    address = request.client.host if request.client else ""
+    await asyncio.to_thread(request.app.state.gate.log.note, who, what, address, about)

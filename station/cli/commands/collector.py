@@ -2,6 +2,7 @@ from typing import Annotated
 
 import typer
 
+from station.cli.exposure_options import EnrolmentPath, WebCertificate, WebKey
 from station.cli.options import Brokers, Data, HttpPort, Listen
 
 app = typer.Typer()
@@ -13,12 +14,18 @@ def collector(
     mqtt_port: Annotated[
         int | None,
         typer.Option(
-            min=0, max=65535, metavar="N", help="Port of the built-in broker; 1883 if not given."
+            min=0,
+            max=65535,
+            metavar="N",
+            help="The built-in broker's port: 1883, or 8883 if enrolled.",
         ),
     ] = None,
     brokers: Brokers = None,
     http_port: HttpPort = None,
     listen: Listen = "127.0.0.1",
+    enrolment: EnrolmentPath = None,
+    web_certificate: WebCertificate = None,
+    web_key: WebKey = None,
     database_url: Annotated[
         str | None,
         typer.Option("--db", metavar="URL", help="Keep the journal in postgresql://…"),
@@ -30,8 +37,9 @@ def collector(
         ),
     ] = None,
     name: Annotated[
-        str, typer.Option("--id", metavar="NAME", help="Its name in the journal and upstream.")
-    ] = "collector",
+        str | None,
+        typer.Option("--id", metavar="NAME", help="Its name in the journal and upstream."),
+    ] = None,
 ) -> None:
     """Gather every station's scans and serve the board.
 
@@ -39,6 +47,7 @@ def collector(
 
     Example: tagtrail collector --data collector
     """
+    from station.cli.lifetime import Exposure
     from station.cli.run_collector import CollectorOptions, run_collector
 
     run_collector(
@@ -48,8 +57,7 @@ def collector(
             mqtt_port=mqtt_port,
             brokers=brokers or [],
             upstream=upstream or [],
-            http_port=http_port,
-            listen=listen,
+            exposure=Exposure(listen, http_port, enrolment, web_certificate, web_key),
             database_url=database_url,
         )
     )

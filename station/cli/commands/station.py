@@ -3,6 +3,7 @@ from typing import Annotated
 
 import typer
 
+from station.cli.exposure_options import EnrolmentPath, WebCertificate, WebKey
 from station.cli.options import Brokers, Data, HttpPort, Listen
 from station.incident.events.base import Role
 
@@ -12,8 +13,10 @@ app = typer.Typer()
 @app.command()
 def station(
     data: Data,
-    name: Annotated[str, typer.Option("--id", metavar="NAME", help="This station's name.")],
-    role: Annotated[Role, typer.Option(help="Where it stands.")],
+    name: Annotated[
+        str | None, typer.Option("--id", metavar="NAME", help="This station's name.")
+    ] = None,
+    role: Annotated[Role | None, typer.Option(help="Where it stands.")] = None,
     hospital: Annotated[
         str | None, typer.Option(metavar="CODE", help="The hospital whose door this is.")
     ] = None,
@@ -42,14 +45,20 @@ def station(
     ] = None,
     http_port: HttpPort = None,
     listen: Listen = "127.0.0.1",
+    enrolment: EnrolmentPath = None,
+    web_certificate: WebCertificate = None,
+    web_key: WebKey = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object a read.")] = False,
 ) -> None:
     """Run a checkpoint. It scans whether or not a collector answers.
+
+    It needs --id and --role, or an --enrolment, which holds both.
 
     Example: tagtrail station --data entrance --id entrance --role treatment
     --reader serial-line:/dev/ttyACM0
     """
     from station.checkpoint.running import Hardware
+    from station.cli.lifetime import Exposure
     from station.cli.run_station import StationOptions, run_station
 
     run_station(
@@ -61,8 +70,7 @@ def station(
             brokers=brokers or [],
             hardware=Hardware(readers or [], profiles, signals),
             tag_patterns=tag_patterns or [],
-            http_port=http_port,
-            listen=listen,
+            exposure=Exposure(listen, http_port, enrolment, web_certificate, web_key),
             as_json=as_json,
         )
     )

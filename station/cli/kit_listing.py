@@ -1,0 +1,60 @@
+"""The kit's machines and people, and the access log, as tables for a terminal."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+
+from station.kit.records import Machine, Record
+
+_UNLIMITED_WIDTH = 1000
+
+
+def listed(record: Record) -> dict[str, Any]:
+    if isinstance(record, Machine):
+        kind, roles, ways = str(record.duty), list(map(str, record.roles)), []
+    else:
+        kind, roles = "person", [str(record.role)]
+        ways = ["password"] * bool(record.password_hash) + ["card"] * bool(record.card_hash)
+    return {
+        "name": record.name,
+        "kind": kind,
+        "roles": roles,
+        "hospital": record.hospital,
+        "signs_in_by": ways,
+        "revoked": record.revoked,
+    }
+
+
+def print_listing(rows: Sequence[dict[str, Any]]) -> None:
+    if not rows:
+        print("Nobody yet. Start with 'tagtrail enroll' or 'tagtrail people add'.")
+        return
+    print_table(
+        ("Name", "Kind", "Role", "Hospital", "Signs in by", "State"),
+        (
+            (
+                row["name"],
+                row["kind"],
+                ", ".join(row["roles"]),
+                row["hospital"] or "",
+                ", ".join(row["signs_in_by"]),
+                "REVOKED" if row["revoked"] else "in force",
+            )
+            for row in sorted(rows, key=lambda row: row["kind"] == "person")
+        ),
+    )
+
+
+def print_table(columns: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    console = Console(markup=False, emoji=False, highlight=False)
+    if not console.is_terminal:
+        console.width = _UNLIMITED_WIDTH
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for column in columns:
+        table.add_column(column, overflow="fold")
+    for row in rows:
+        table.add_row(*("".join(c if c.isprintable() else " " for c in cell) for cell in row))
+    console.print(table)

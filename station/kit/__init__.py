@@ -1,0 +1,1 @@
+"""The agency's kit: its authority, what it issues, and who is let in."""

@@ -1,0 +1,101 @@
+"""The one file that a station or collector is given."""
+
+import codecs
+import logging
+import stat
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal, Self
+
+import msgspec
+from cryptography import x509
+from cryptography.exceptions import InvalidSignature
+from cryptography.hazmat.primitives.asymmetric import ec
+from msgspec import Struct
+
+from station.incident.errors import RefusedError
+from station.incident.events.access import Signed
+from station.incident.events.base import Name
+from station.kit import tls
+from station.kit.records import Directory, Machine
+
+_log = logging.getLogger(__name__)
+
+# Room for ten thousand people.
+_MAX_FILE_BYTES = 8 * 1024 * 1024
+
+
+class EnrolmentFile(Struct, frozen=True, kw_only=True):
+    tagtrail_enrolment: Literal[1]
+    name: Name
+    authority: str
+    key: str
+    certificate: str
+    # For acting as the collector, with the same key.
+    collector_certificate: str | None = None
+    # The directory when the file was written, so that people can sign in before any contact.
+    records: tuple[Signed, ...] = ()
+
+    def as_bytes(self) -> bytes:
+        return msgspec.json.format(msgspec.json.encode(self)) + b"\n"
+
+
+@dataclass(frozen=True, repr=False)
+class Enrolment:
+    file: EnrolmentFile
+    machine: Machine
+    authority_key: ec.EllipticCurvePublicKey
+
+    @classmethod
+    def load(cls, path: Path) -> Self:
+        with path.open("rb") as opened:
+            raw = opened.read(_MAX_FILE_BYTES)
+        try:
+            enrolment = cls._checked(msgspec.json.decode(_as_text(raw), type=EnrolmentFile))
+        except (ValueError, OSError, RecursionError, InvalidSignature) as error:
+            raise RefusedError(
+                f"{path} is not an enrolment file, or is damaged; "
+                "write it again with 'tagtrail enroll'"
+            ) from error
+        _keep_private(path)
+        return enrolment
+
+    @classmethod
+    def _checked(cls, file: EnrolmentFile) -> Self:
+        authority = x509.load_pem_x509_certificate(file.authority.encode())
+        key = authority.public_key()
+        if not isinstance(key, ec.EllipticCurvePublicKey):
+            raise ValueError("not our kind of authority")
+        machine = Directory(key, file.records).named(file.name)
+        if not isinstance(machine, Machine) or machine.name != file.name:
+            raise ValueError("the authority does not vouch for this name")
+        if machine.may_collect and not file.collector_certificate:
+            raise ValueError("a certificate is missing")
+        for text in filter(None, (file.certificate, file.collector_certificate)):
+            x509.load_pem_x509_certificate(text.encode()).verify_directly_issued_by(authority)
+            tls.serving(file.key + text)
+        return cls(file, machine, key)
+
+    @property
+    def identity(self) -> str:
+        return self.file.key + self.file.certificate
+
+    @property
+    def server_identity(self) -> str:
+        """As the collector, if it may be one."""
+        return self.file.key + (self.file.collector_certificate or self.file.certificate)
+
+
+def _as_text(raw: bytes) -> str:
+    """The file may have been through a Windows editor on its way."""
+    wide = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    return raw.decode("utf-16" if wide else "utf-8-sig")
+
+
+def _keep_private(path: Path) -> None:
+    mode = path.stat().st_mode
+    if stat.S_ISREG(mode) and mode & 0o007:
+        try:
+            path.chmod(0o600)
+        except OSError:
+            _log.warning("anyone on this machine can read %s; run chmod 600 on it", path)

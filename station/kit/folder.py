@@ -1,0 +1,206 @@
+"""The kit: a folder with the authority's key and everything that it has issued."""
+
+import fcntl
+import os
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Self
+
+import msgspec
+from cryptography.x509.oid import NameOID
+from msgspec import structs
+
+from station.incident.errors import RefusedError
+from station.incident.events.access import Signed
+from station.incident.events.base import NAME_PATTERN
+from station.kit import certificates, records
+from station.kit.certificates import Authority
+from station.kit.enrolment import EnrolmentFile
+from station.kit.records import Directory, Duty, Machine, Person, Record
+from station.kit.tls import COLLECTOR_NAME
+from station.sync.identities import collector_identity
+
+# What browsers call whichever machine is the collector, and its address as an access point.
+COLLECTOR_HOST = "tagtrail.local"
+_ACCESS_POINT = "10.42.0.1"
+_OWN_MACHINE = ("localhost", "127.0.0.1", "::1")
+_KEY, _CERTIFICATE, _RECORDS, _ISSUED = "authority.key", "authority.crt", "records.json", "issued"
+# X.509 allows 64 bytes for an organisation.
+_MAX_AGENCY_BYTES = 64
+_MAX_PERSON_CHARS = 60
+
+
+def write_private(path: Path, content: bytes) -> None:
+    """Whole or not at all, and for its owner only."""
+    draft = path.with_name(f".{path.name}.new")
+    try:
+        draft.unlink(missing_ok=True)
+        with open(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600), "wb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        try:
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise RefusedError(
+            f"cannot write {path}: {error.strerror}; choose another place"
+        ) from error
+
+
+class Kit:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        if not (folder / _KEY).is_file():
+            raise RefusedError(f"{folder} holds no kit; check --kit, or run 'tagtrail init'")
+        try:
+            key, certificate = ((folder / name).read_text() for name in (_KEY, _CERTIFICATE))
+            self.authority = Authority.from_text(key, certificate)
+            kept = msgspec.json.decode((folder / _RECORDS).read_bytes(), type=list[Signed])
+            self.directory = Directory(self.authority.key.public_key(), kept)
+            if len(self.directory.standing()) != len(kept):
+                raise ValueError("a record was altered")
+        except (ValueError, TypeError) as error:
+            raise self._damaged() from error
+
+    @classmethod
+    def create(cls, folder: Path, agency: str) -> Self:
+        if (
+            not (agency.strip() and agency.isprintable())
+            or len(agency.encode()) > _MAX_AGENCY_BYTES
+        ):
+            raise RefusedError(
+                f"--agency takes a name of up to {_MAX_AGENCY_BYTES} bytes; correct it"
+            )
+        if folder.is_dir() and any(folder.iterdir()):
+            raise RefusedError(
+                f"{folder} is not empty, and a kit is never overwritten; choose another --kit"
+            )
+        (folder / _ISSUED).mkdir(mode=0o700, parents=True)
+        folder.chmod(0o700)
+        authority = Authority.create(agency)
+        write_private(folder / _CERTIFICATE, authority.text.encode())
+        write_private(folder / _RECORDS, b"[]\n")
+        write_private(folder / _KEY, certificates.key_text(authority.key).encode())
+        return cls(folder)
+
+    @classmethod
+    @contextmanager
+    def changing(cls, folder: Path) -> Iterator[Self]:
+        """Commands take turns, so that none loses another's record."""
+        cls(folder)
+        with (folder / _KEY).open("rb") as lock:
+            fcntl.flock(lock, fcntl.LOCK_EX)
+            yield cls(folder)
+
+    @property
+    def agency(self) -> str:
+        subject = self.authority.certificate.subject
+        return str(subject.get_attributes_for_oid(NameOID.ORGANIZATION_NAME)[0].value)
+
+    @property
+    def certificate_file(self) -> Path:
+        return self.folder / _CERTIFICATE
+
+    def signed_records(self) -> tuple[Signed, ...]:
+        return tuple(signed for _, signed in self.directory.standing())
+
+    def enroll(self, machine: Machine, addresses: Sequence[str] = ()) -> EnrolmentFile:
+        """Enrolling a name again, as the same thing, gives it the same key."""
+        name = machine.name
+        if not re.match(NAME_PATTERN, name) or machine.host == COLLECTOR_HOST:
+            raise RefusedError(
+                f"{name!r} cannot be a machine's name; take up to 40 letters, digits, hyphens "
+                "and underscores, other than 'tagtrail'"
+            )
+        addresses = [certificates.checked_address(address) for address in addresses]
+        before = self.directory.named(name)
+        if before is None:
+            self._issue(machine, certificates.key_text(certificates.new_key()), addresses)
+            self._state(machine)
+        elif before.revoked:
+            raise RefusedError(f"{name} was revoked; take a new name, such as {name}-2")
+        elif structs.replace(before, number=0) != machine:
+            raise RefusedError(
+                f"{before.name} is already enrolled as something else; take a new name, "
+                "and revoke the old one if it is no longer used"
+            )
+        elif addresses:
+            self._issue(machine, self.issued(name).key, addresses)
+        return structs.replace(self.issued(name), records=self.signed_records())
+
+    def issued(self, name: str) -> EnrolmentFile:
+        try:
+            return msgspec.json.decode(self._issued_file(name).read_bytes(), type=EnrolmentFile)
+        except ValueError as error:
+            raise self._damaged() from error
+
+    def admit(self, person: Person) -> Person:
+        """Add a person, or replace what was said of them."""
+        name = " ".join(person.name.split())
+        if not (name.isprintable() and 1 <= len(name) <= _MAX_PERSON_CHARS):
+            raise RefusedError(
+                f"a name has 1 to {_MAX_PERSON_CHARS} printable characters; correct it"
+            )
+        if isinstance(self.directory.named(name), Machine):
+            raise RefusedError(f"{name} is a machine's name; take another")
+        person = structs.replace(person, name=name)
+        self._state(person)
+        return person
+
+    def revoke(self, name: str) -> Record:
+        record = self.directory.named(name)
+        if record is None:
+            raise RefusedError(f"nobody is called {name!r}; see the names with 'tagtrail kit list'")
+        if isinstance(record, Person):
+            record = structs.replace(record, password_hash=None, card_hash=None)
+        if not record.revoked:
+            self._state(structs.replace(record, revoked=True))
+        return record
+
+    def revocation_list(self) -> str:
+        return self.authority.revocation_list(
+            self._issued_file(record.name).with_suffix(".crt").read_bytes()
+            for record, _ in self.directory.standing()
+            if isinstance(record, Machine) and record.revoked
+        )
+
+    def _issue(self, machine: Machine, key_text: str, addresses: Sequence[str]) -> None:
+        name, key = machine.name, certificates.key_from(key_text)
+        own = [machine.host, *_OWN_MACHINE, *addresses]
+        serving = [COLLECTOR_NAME, COLLECTOR_HOST, _ACCESS_POINT, *own]
+        issue = self.authority.issue
+        file = EnrolmentFile(
+            tagtrail_enrolment=1,
+            name=name,
+            authority=self.authority.text,
+            key=key_text,
+            certificate=issue(
+                name, key, [COLLECTOR_NAME, *own] if machine.duty is Duty.BROKER else own
+            ),
+            collector_certificate=(
+                issue(collector_identity(name), key, serving) if machine.may_collect else None
+            ),
+        )
+        # Every certificate ever issued is kept, since revoking the name must end them all.
+        history = self._issued_file(name).with_suffix(".crt")
+        issued = file.certificate + (file.collector_certificate or "")
+        write_private(
+            history, (history.read_bytes() if history.exists() else b"") + issued.encode()
+        )
+        write_private(self._issued_file(name), file.as_bytes())
+
+    def _state(self, record: Record) -> None:
+        number = 1 + max((each.number for each, _ in self.directory.standing()), default=0)
+        self.directory.add(records.sign(structs.replace(record, number=number), self.authority.key))
+        text = msgspec.json.format(msgspec.json.encode(self.signed_records()))
+        write_private(self.folder / _RECORDS, text + b"\n")
+
+    def _issued_file(self, name: str) -> Path:
+        return self.folder / _ISSUED / f"{name}.json"
+
+    def _damaged(self) -> RefusedError:
+        return RefusedError(f"the kit in {self.folder} is damaged; restore it from your copy")

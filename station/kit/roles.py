@@ -1,0 +1,19 @@
+"""What a person or a machine can be enrolled as."""
+
+from enum import StrEnum
+
+
+class PersonRole(StrEnum):
+    ADMIN = "admin"
+    COMMAND = "command"
+    SCENE = "scene"
+    HOSPITAL = "hospital"
+    REUNIFICATION = "reunification"
+    VIEWER = "viewer"
+
+
+class MachineRole(StrEnum):
+    TREATMENT = "treatment"
+    LOADING = "loading"
+    HOSPITAL = "hospital"
+    COLLECTOR = "collector"

@@ -1,0 +1,60 @@
+const problem = document.getElementById("problem");
+
+function destination() {
+  const asked = new URLSearchParams(location.search).get("next") ?? "/";
+  try {
+    const url = new URL(asked, location.origin);
+    if (url.origin === location.origin && url.pathname !== "/sign-in") return url.href;
+  } catch {
+    // What cannot be read as an address is treated like a foreign one.
+  }
+  return "/";
+}
+
+async function post(path, body) {
+  problem.hidden = true;
+  try {
+    const response = await fetch(path, {
+      method: "POST",
+      headers: { "Content-Type": "application/json" },
+      body: JSON.stringify(body),
+    });
+    if (response.ok) return true;
+    problem.textContent = `${(await response.json()).detail}.`;
+  } catch {
+    problem.textContent = "No answer. Check the Wi-Fi and try again.";
+  }
+  problem.hidden = false;
+  problem.scrollIntoView({ block: "nearest" });
+  return false;
+}
+
+async function signIn(given) {
+  if (await post("/sign-in", given)) location.replace(destination());
+}
+
+// A card's link holds its key after the #, which browsers never send.
+function useCardInAddress() {
+  const card = location.hash.slice(1);
+  if (!card.startsWith("TT.KEY.")) return;
+  history.replaceState(null, "", location.pathname + location.search);
+  signIn({ card });
+}
+
+for (const form of document.forms) {
+  form.addEventListener("submit", async (event) => {
+    event.preventDefault();
+    const button = form.querySelector("button");
+    button.disabled = true;
+    await signIn(Object.fromEntries(new FormData(form)));
+    button.disabled = false;
+    // The next scan or try replaces this one.
+    form.querySelector("input:last-of-type").select();
+  });
+}
+
+document.getElementById("sign-out")?.addEventListener("click", async () => {
+  if (await post("/sign-out", {})) location.reload();
+});
+addEventListener("hashchange", useCardInAddress);
+useCardInAddress();
