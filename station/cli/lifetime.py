@@ -111,7 +111,7 @@ def web_socket(exposure: Exposure, usual_port: int) -> socket.socket:
 
 
 def url_of(listening: socket.socket, enrolment: "Enrolment | None") -> str:
-    """As others reach it. One that listens everywhere goes by its name, which outlasts addresses."""
+    """As others reach it. One that listens everywhere goes by name, which outlasts addresses."""
     host, port = listening.getsockname()[:2]
     if enrolment and host in ("0.0.0.0", "::"):
         host = enrolment.machine.host

@@ -62,7 +62,7 @@ class AccessLog:
     def _append(self, line: bytes) -> bool:
         flags = os.O_RDWR | os.O_CREAT | os.O_APPEND
         try:
-            with open(os.open(self._node.folder / _FILE, flags, 0o600), "ab") as file:
+            with os.fdopen(os.open(self._node.folder / _FILE, flags, 0o600), "ab") as file:
                 size = os.fstat(file.fileno()).st_size
                 torn = size > 0 and os.pread(file.fileno(), 1, size - 1) != b"\n"
                 file.write(b"\n" * torn + line + b"\n")

@@ -40,7 +40,7 @@ def serving(identity: str, clients_of: str | None = None) -> ssl.SSLContext:
 def _load(context: ssl.SSLContext, identity: str) -> None:
     """Python reads keys from files only. One in memory needs no disk and leaves no trace."""
     if hasattr(os, "memfd_create"):
-        with open(os.memfd_create("identity"), "w") as memory:
+        with os.fdopen(os.memfd_create("identity"), "w") as memory:
             print(identity, file=memory, flush=True)
             context.load_cert_chain(f"/proc/self/fd/{memory.fileno()}", password="")
     else:

@@ -18,9 +18,7 @@ from tests.support.browser import serious_violations
 
 DISPLAY = 800, 480
 PHONE = 360, 700
-LICENCE = (
-    "@\n\x1e\rANSI 636000090001DL00310048DLDCSSAMPLE\nDACMICHAEL\nDBB06061986\nDBC1\nDCGUSA\r"
-)
+LICENCE = "@\n\x1e\rANSI 636000090001DL00310048DLDCSSAMPLE\nDACMICHAEL\nDBB06061986\nDBC1\nDCGUSA\r"
 HOSPITALS = (
     Hospital("MERCY", "Mercy Medical", 4, 6, 10, 2, trauma_centre=True, minutes_away=12),
     Hospital("GENERAL", "County General", 1, 4, 12, minutes_away=8),
