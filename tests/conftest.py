@@ -5,6 +5,7 @@ from hypothesis import HealthCheck, settings
 
 from tests.support.browser import chromium
 from tests.support.desk import Desk
+from tests.support.kit import Agency
 from tests.support.postgres import Postgres
 from tests.support.site import Site
 from tests.support.wire import Wire
@@ -29,6 +30,11 @@ def site(tmp_path):
 def site_on_each_broker(tmp_path, request):
     with closing(Site(tmp_path, external_broker=request.param == "mosquitto")) as site:
         yield site
+
+
+@pytest.fixture
+def agency(site):
+    return Agency(site)
 
 
 @pytest.fixture

@@ -1,0 +1,82 @@
+"""An agency's kit, and enrolled collectors and stations on a `Site`."""
+
+import ssl
+
+import httpx
+from msgspec import structs
+
+from station.incident.events.base import Role
+from station.kit import credentials
+from station.kit.delivery import deliver_to_collector
+from station.kit.folder import Kit, write_private
+from station.kit.records import Duty, Machine, Person
+from station.kit.roles import PersonRole
+
+
+class Agency:
+    """`card = agency.person("chief", "command")`, then `agency.http(agency.collector(), card)`.
+
+    A machine knows those who were in the kit when it was enrolled. `tell` passes on the rest.
+    """
+
+    def __init__(self, site, name="kit"):
+        self.site = site
+        self.folder = site.folder / name
+        self.kit = Kit.create(self.folder, "Lake County EMS")
+
+    def enrol(self, name, *roles, hospital=None, standby=False, addresses=()):
+        """Returns the enrolment file. With no role, it is a collector's."""
+        duty = Duty.STANDBY if standby else Duty.STATION if roles else Duty.COLLECTOR
+        machine = Machine(name, duty, tuple(map(Role, roles)), hospital)
+        file = self.folder.with_name(f"{self.folder.name}-{name}.enrolment")
+        with Kit.changing(self.folder) as self.kit:
+            write_private(file, self.kit.enroll(machine, addresses).as_bytes())
+        return file
+
+    def person(self, name, role, hospital=None, password=None):
+        """Returns the key of their card."""
+        card = credentials.new_card_key()
+        person = Person(name, PersonRole(role), hospital, card_hash=credentials.hash_card(card))
+        if password:
+            person = structs.replace(person, password_hash=credentials.hash_password(password))
+        with Kit.changing(self.folder) as self.kit:
+            self.kit.admit(person)
+        return card
+
+    def revoke(self, name, at=None):
+        with Kit.changing(self.folder) as self.kit:
+            self.kit.revoke(name)
+        if at:
+            self.tell(at)
+
+    def tell(self, collector):
+        """`collector` is a process or an address."""
+        deliver_to_collector(Kit(self.folder), getattr(collector, "url", collector))
+
+    def collector(self, *options, name="collector", **how):
+        return self.site.collector(*options, "--enrolment", self.enrol(name), name=name, **how)
+
+    def station(self, role, *options, name=None, hospital=None, standby=False, also=(), **how):
+        """`also` lists the further roles that it may change to."""
+        name = name or (hospital.lower() if hospital else role)
+        file = self.enrol(name, role, *also, hospital=hospital, standby=standby)
+        return self.site.station(
+            role, *options, "--enrolment", file, name=name, hospital=hospital, **how
+        )
+
+    def trust(self):
+        """As a browser that has the authority's certificate."""
+        return ssl.create_default_context(cafile=self.kit.certificate_file)
+
+    def http(self, process, card=None, **options):
+        """With no card it is nobody, or on a station that station's own screen."""
+        client = httpx.Client(
+            base_url=getattr(process, "url", process),
+            headers={"Authorization": f"Bearer {card}"} if card else {},
+            verify=self.trust(),
+            trust_env=False,
+            timeout=60,
+            **options,
+        )
+        self.site.on_close(client.close)
+        return client
