@@ -4,13 +4,13 @@ from bisect import bisect_left, insort
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from enum import StrEnum
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, TypeVar
 from weakref import WeakKeyDictionary
 
 from station.incident.events.base import Category
 from station.incident.events.patient import Disposition
 from station.incident.incident import Incident
-from station.incident.patient import Patient, Status
+from station.incident.patient import Flag, Patient, Status
 from station.incident.picture import Picture
 
 
@@ -42,6 +42,7 @@ _PLACES = {
 _RANKS = {Category.RED: 1, None: 3, Category.YELLOW: 4, Category.GREY: 5, Category.GREEN: 6}
 _STAYING = (None, Disposition.ADMITTED, Disposition.SURGERY)
 
+_Entry = TypeVar("_Entry", bound=tuple[Any, ...])
 # Rank, time first seen, tag.
 Turn = tuple[int, int, str]
 
@@ -81,6 +82,14 @@ def claims_of(patient: Patient) -> Iterator[Claim]:
         yield Claim(patient.destination, "sent", column)
 
 
+def keep_sorted(entries: list[_Entry], entry: _Entry, step: int) -> None:
+    """Adds the entry if `step` is 1, and takes it out if it is -1."""
+    if step > 0:
+        insort(entries, entry)
+    else:
+        del entries[bisect_left(entries, entry)]
+
+
 class Census:
     def __init__(self) -> None:
         self.counts: Counter[tuple[Place, Category | None]] = Counter()
@@ -90,6 +99,10 @@ class Census:
         # Time of loading, tag and destination of all who were given one, oldest first.
         self.sendings: list[tuple[int, str, str]] = []
         self.families: defaultdict[str, set[str]] = defaultdict(set)
+        self.flags: Counter[Flag] = Counter()
+        self.on_unit: Counter[tuple[str | None, Status]] = Counter()
+        # Tags of those who have left the scene and not arrived.
+        self.en_route: set[str] = set()
         self._counted: dict[str, Patient] = {}
         self._version = -1
 
@@ -109,17 +122,16 @@ class Census:
         self.counts[place_of(patient), patient.category] += step
         for claim in claims_of(patient):
             self.claims[claim] += step
+        self.on_unit[patient.unit, patient.status] += step
+        for flag in patient.flags:
+            self.flags[flag] += step
+        if patient.status is Status.EN_ROUTE:
+            (self.en_route.add if step > 0 else self.en_route.discard)(patient.tag)
         if turn := _turn_of(patient):
-            if step > 0:
-                insort(self.queue, turn)
-            else:
-                del self.queue[bisect_left(self.queue, turn)]
+            keep_sorted(self.queue, turn, step)
         if patient.ride and patient.ride.destination:
             sending = patient.ride.loaded_at.ms, patient.tag, patient.ride.destination
-            if step > 0:
-                insort(self.sendings, sending)
-            else:
-                del self.sendings[bisect_left(self.sendings, sending)]
+            keep_sorted(self.sendings, sending, step)
         if family := family_of(patient):
             members = self.families[family]
             (members.add if step > 0 else members.discard)(patient.tag)

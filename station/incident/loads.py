@@ -84,15 +84,15 @@ def load_cautions(
     """
     patient = incident.patient(tag) if tag else None
     load = [each for each in trips.aboard(incident, unit) if each is not patient] if unit else []
-    cautions = list(_about_patient(patient)) if patient else []
+    cautions = list(patient_cautions(patient)) if patient else []
     if tag and unit:
-        cautions += _about_unit(plan, unit_of(filer.picture, incident, unit), load, patient)
+        cautions += unit_cautions(plan, unit_of(filer.picture, incident, unit), load, patient)
     destination = hospital or (trips.next_destination(incident, unit) if unit else None)
     if destination:
         if hospital and unit and not load and not tag:
             load = trips.under_way(incident, unit)
         newcomers = ([patient] if patient else []) if tag else load
-        cautions += _about_hospital(filer, incident, plan, destination, newcomers)
+        cautions += hospital_cautions(filer, incident, plan, destination, newcomers)
     return cautions
 
 
@@ -151,7 +151,7 @@ def _candidates(
     ]
 
 
-def _about_patient(patient: Patient) -> Iterator[Caution]:
+def patient_cautions(patient: Patient) -> Iterator[Caution]:
     if is_dead(patient):
         yield Caution(
             "deceased", "Recorded as dead: the dead stay until the coroner releases them."
@@ -160,7 +160,7 @@ def _about_patient(patient: Patient) -> Iterator[Caution]:
         yield Caution("contaminated", "Contaminated, and not yet decontaminated.")
 
 
-def _about_unit(
+def unit_cautions(
     plan: Plan, unit: Unit, others: list[Patient], patient: Patient | None
 ) -> Iterator[Caution]:
     seats = seats_of(plan, unit)
@@ -176,7 +176,7 @@ def _about_unit(
         yield Caution("too_many_reds", f"More than {plan.loads.reds} {label} on {unit.id}.")
 
 
-def _about_hospital(
+def hospital_cautions(
     filer: Filer, incident: Incident, plan: Plan, code: str, newcomers: list[Patient]
 ) -> Iterator[Caution]:
     line = next((x for x in worksheet(filer, incident, newcomers) if x.code == code), None)

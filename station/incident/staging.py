@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from typing import Literal, NamedTuple
+from weakref import WeakKeyDictionary
 
 from station.incident.events.agency import Unit, UnitListed
 from station.incident.events.base import Event, Moment
@@ -35,6 +36,10 @@ class Stay(NamedTuple):
         return "assigned" if self.assigned_at else "staged"
 
 
+_Folded = tuple[list[Event], Event | None, list[Stay]]
+_FOLDED: WeakKeyDictionary[Incident, dict[str, _Folded]] = WeakKeyDictionary()
+
+
 def unit_of(picture: Picture, incident: Incident, unit_id: str) -> Unit:
     """What the agency's list says of a unit, and what was added when it checked in."""
     unit, listing = Unit(unit_id), picture.histories.latest("unit", unit_id)
@@ -54,10 +59,18 @@ def staging_log(picture: Picture, incident: Incident) -> list[Stay]:
 
 
 def stays_of(picture: Picture, incident: Incident, unit_id: str) -> list[Stay]:
+    history = incident.histories.of("trip", unit_id)
+    listing = picture.histories.latest("unit", unit_id)
+    folded = _FOLDED.setdefault(incident, {})
+    kept = folded.get(unit_id)
+    # A history is the same list for as long as nothing in it changes.
+    if kept and kept[0] is history and kept[1] is listing:
+        return kept[2]
     unit = unit_of(picture, incident, unit_id)
     stays: list[Stay] = []
-    for event in incident.histories.of("trip", unit_id):
+    for event in history:
         _take(stays, unit, event, incident.when(event))
+    folded[unit_id] = history, listing, stays
     return stays
 
 
@@ -75,7 +88,7 @@ def _take(stays: list[Stay], unit: Unit, event: Event, at: Moment) -> None:
             if isinstance(body, Departed):
                 stay = stay._replace(departed_at=at, destination=body.destination)
             elif isinstance(body, UnitAssigned):
-                stay = stay._replace(task=body.task)
+                stay = stay._replace(task=body.task or stay.task)
             stays[-1] = stay
         case Routed(diversion=True) as body:
             # Diverting by cards selects the unit first, though it never came back.

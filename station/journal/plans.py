@@ -1,15 +1,26 @@
 """Finding a plan: among those that the agency stored in the journal, or those that are shipped."""
 
+import re
 from functools import cache, lru_cache
 from importlib import resources
+from typing import NamedTuple
 
 from station.incident.errors import RefusedError
-from station.incident.events.command import PlanPreferred, PlanStored
+from station.incident.events.base import NAME_PATTERN
+from station.incident.events.command import MAX_PLAN_CHARS, PlanPreferred, PlanStored
 from station.incident.incident import Incident
 from station.incident.picture import Picture
 from station.incident.plan import BASE, Plan, parse_plan
 
 _USUAL = "florida"
+
+
+class PlanEntry(NamedTuple):
+    name: str
+    title: str
+    shipped: bool
+    # Used by every incident that names no plan.
+    preferred: bool
 
 
 @cache
@@ -32,6 +43,14 @@ def plan_names(picture: Picture) -> list[str]:
     return sorted(name for name in names if _usable(picture, name))
 
 
+def plan_entries(picture: Picture) -> list[PlanEntry]:
+    preferred = plan_of(picture).name
+    return [
+        PlanEntry(name, plan_named(picture, name).title, name in shipped_texts(), name == preferred)
+        for name in plan_names(picture)
+    ]
+
+
 def plan_text(picture: Picture, name: str) -> str | None:
     stored = picture.histories.latest("plan", name)
     if stored and isinstance(stored.body, PlanStored):
@@ -40,7 +59,7 @@ def plan_text(picture: Picture, name: str) -> str | None:
 
 
 def plan_named(picture: Picture, name: str) -> Plan:
-    plan = _usable(picture, name)
+    plan = _usable(picture, name.strip().lower())
     if plan is None:
         raise RefusedError(f"there is no plan {name!r}; choose {', '.join(plan_names(picture))}")
     return plan
@@ -62,3 +81,23 @@ def _usable(picture: Picture, name: str) -> Plan | None:
         return plan_from(name, text) if text else None
     except RefusedError:
         return None
+
+
+def plan_to_store(name: str, data: bytes) -> PlanStored:
+    """Checks an agency's plan file."""
+    name = name.strip().lower()
+    if not re.match(NAME_PATTERN, name):
+        raise RefusedError(
+            f"{name[:50]!r} cannot name a plan; use up to 40 letters, digits and dashes"
+        )
+    if name in shipped_texts():
+        raise RefusedError(f"{name} is a shipped plan; give yours another name")
+    encoding = "utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
+    try:
+        text = re.sub(r"\r+\n?", "\n", data.decode(encoding))
+    except UnicodeDecodeError as error:
+        raise RefusedError("the plan is not UTF-8 text; save it as UTF-8") from error
+    if len(text.encode()) > MAX_PLAN_CHARS:
+        raise RefusedError(f"a plan may take {MAX_PLAN_CHARS} bytes at most; shorten it")
+    plan_from(name, text)
+    return PlanStored(name, text)

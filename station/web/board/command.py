@@ -1,0 +1,141 @@
+"""Command's own sheet: response, checklists, objectives, ribbon counts, staff and supplies."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from msgspec import structs
+
+from station.incident import command_records as records
+from station.incident import levels
+from station.incident.census import Place, census_of
+from station.incident.events.base import Category
+from station.incident.plan import NOTIFICATIONS
+from station.web.board.scene import Scene, Time, event_name, time_of
+
+
+@dataclass(frozen=True, slots=True)
+class Duty:
+    duty: str
+    done_at: Time | None
+    done_by: str | None
+
+
+@dataclass(frozen=True, slots=True)
+class RoleView:
+    role: str
+    title: str
+    holder: str | None
+    since: Time | None
+    duties: list[Duty]
+
+
+@dataclass(frozen=True, slots=True)
+class RibbonReport:
+    area: str
+    ribbons: dict[Category, int]
+    at: Time
+
+
+@dataclass(frozen=True, slots=True)
+class StaffView:
+    """For the patients who are still at the scene."""
+
+    operation: str
+    als: int
+    bls: int
+    triage: int
+    litter_bearers: int
+
+
+@dataclass(frozen=True, slots=True)
+class RequestView:
+    id: str
+    quantity: int
+    wanted_at: str | None
+    at: Time
+
+
+@dataclass(frozen=True, slots=True)
+class SupplyView:
+    item: str
+    on_hand: int | None
+    requests: list[RequestView]
+
+
+@dataclass(frozen=True, slots=True)
+class CommandSheet:
+    response: tuple[str, ...]
+    notifications: list[Duty]
+    roles: list[RoleView]
+    notes: dict[str, str | None]
+    ribbons: list[RibbonReport]
+    staffing: list[StaffView]
+    supplies: list[SupplyView]
+
+
+def command_sheet(scene: Scene) -> CommandSheet:
+    incident, plan = scene.incident, scene.plan
+    level = plan.level(levels.level_of(scene.picture, incident, plan))
+    holders, roles = records.role_holders(incident), []
+    for key, position in plan.roles.items():
+        holder, since = holders.get(key, (None, None))
+        duties = _ticked(scene, key, position.duties)
+        roles.append(RoleView(key, position.title, holder, time_of(since), duties))
+    return CommandSheet(
+        response=level.response if level else (),
+        notifications=notifications(scene),
+        roles=roles,
+        notes=structs.asdict(records.notes_of(incident)),
+        ribbons=[
+            RibbonReport(area, {c: getattr(ribbons, c) for c in Category}, time_of(at))
+            for area, ribbons, at in records.ribbon_counts(incident)
+        ],
+        staffing=_staffing(scene),
+        supplies=[
+            SupplyView(
+                item,
+                on_hand,
+                [
+                    RequestView(
+                        event_name(each.id), each.quantity, each.wanted_at, time_of(each.at)
+                    )
+                    for each in requests
+                ],
+            )
+            for item, on_hand, requests in records.supplies(incident)
+        ],
+    )
+
+
+def notifications(scene: Scene) -> list[Duty]:
+    level = scene.plan.level(levels.level_of(scene.picture, scene.incident, scene.plan))
+    due = levels.notifications_due(level, scene.picture.hospitals.values()) if level else []
+    return _ticked(scene, NOTIFICATIONS, due)
+
+
+def _ticked(scene: Scene, checklist: str, duties: Sequence[str]) -> list[Duty]:
+    """What was ticked stays listed when the level or the plan changes."""
+    ticks = records.ticks(scene.incident, checklist)
+    return [
+        Duty(duty, time_of(ticks[duty].at), ticks[duty].by)
+        if duty in ticks
+        else Duty(duty, None, None)
+        for duty in dict.fromkeys((*duties, *ticks))
+    ]
+
+
+def _staffing(scene: Scene) -> list[StaffView]:
+    census, size = (
+        census_of(scene.picture, scene.incident),
+        levels.size_of(scene.picture, scene.incident),
+    )
+    gone = {
+        category: census.total(category) - census.counts[Place.SCENE, category]
+        for category in (*Category, None)
+    }
+    here = {category: count - gone[category] for category, count in size.by_category.items()}
+    patients = (size.patients or 0) - sum(gone.values())
+    return [
+        StaffView(operation, *levels.staff_needed(scene.plan, operation, patients, here))
+        for operation in scene.plan.staffing.operations
+    ]

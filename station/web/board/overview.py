@@ -1,0 +1,150 @@
+"""Incidents, their counts and their level."""
+
+from dataclasses import dataclass
+
+from msgspec import structs
+
+from station.incident import levels
+from station.incident.census import Place, census_of
+from station.incident.command_records import ribbon_total
+from station.incident.events.base import Category, Moment
+from station.incident.filing import Filer
+from station.incident.flow import flow_of
+from station.incident.incident import Incident
+from station.incident.patient import Flag
+from station.journal.plans import plan_of
+from station.web.board.scene import Scene, Time, scene_of, time_of
+from station.web.services import Services
+
+_MINUTE_MS = 60_000
+_CHART_STEPS = 60
+_SHORTEST_CHART_MS = 5 * _MINUTE_MS
+
+
+@dataclass(frozen=True, slots=True)
+class CategoryLook:
+    label: str
+    meaning: str
+    colour: str
+    ink: str
+
+
+@dataclass(frozen=True, slots=True)
+class IncidentView:
+    """`dormant`: left open but long idle, so that new scans no longer join it."""
+
+    id: str
+    name: str | None
+    number: str | None
+    location: str | None
+    kind: str | None
+    timezone: str | None
+    drill: bool
+    plan: str
+    level: int | None
+    first_estimate: int | None
+    open: bool
+    dormant: bool
+    opened_at: Time | None
+    closed_at: Time | None
+
+
+@dataclass(frozen=True, slots=True)
+class Counts:
+    """By category (or `none`) and then by place. `ribbons` is what triage reported."""
+
+    patients: int
+    by_category: dict[str, dict[Place, int]]
+    flags: dict[Flag, int]
+    ribbons: dict[Category, int] | None
+
+
+@dataclass(frozen=True, slots=True)
+class LevelView:
+    """`level` is Command's choice if `declared`, else the plan's suggestion."""
+
+    level: int | None
+    declared: bool
+    suggested: int | None
+    patients: int | None
+    basis: str
+    plan_title: str
+    levels: list[int]
+    ambulances: int | None
+    categories: dict[Category, CategoryLook]
+
+
+@dataclass(frozen=True, slots=True)
+class FlowView:
+    """For each place, the count at evenly spaced times from `start` to `end`."""
+
+    start: Time
+    end: Time
+    counts: dict[Place, list[int]]
+
+
+def incident_view(filer: Filer, incident: Incident) -> IncidentView:
+    info = structs.asdict(incident.info)
+    info |= {"drill": incident.drill, "plan": plan_of(filer.picture, incident).name}
+    return IncidentView(
+        id=incident.id,
+        open=incident.is_open,
+        dormant=incident.is_open and not filer.is_live(incident),
+        opened_at=time_of(incident.opened_at),
+        closed_at=time_of(incident.closed_at),
+        **info,
+    )
+
+
+def incident_list(services: Services) -> list[IncidentView]:
+    """Those under way first, real before drills, and then the newest."""
+    with services.node.lock:
+        filer = services.node.filer()
+        views = [incident_view(filer, each) for each in reversed(filer.picture.all_incidents())]
+    return sorted(views, key=lambda v: (not v.open, v.dormant, v.open and v.drill))
+
+
+def counts(scene: Scene) -> Counts:
+    census, ribbons = census_of(scene.picture, scene.incident), ribbon_total(scene.incident)
+    return Counts(
+        patients=len(scene.incident.patients),
+        by_category={
+            category or "none": {place: census.counts[place, category] for place in Place}
+            for category in (*Category, None)
+        },
+        flags=dict(sorted((+census.flags).items())),
+        ribbons={c: getattr(ribbons, c) for c in Category} if ribbons else None,
+    )
+
+
+def level_view(scene: Scene) -> LevelView:
+    plan, size = scene.plan, levels.size_of(scene.picture, scene.incident)
+    reds = size.by_category[Category.RED]
+    return LevelView(
+        level=levels.level_of(scene.picture, scene.incident, plan),
+        declared=scene.incident.info.level is not None,
+        suggested=levels.suggested_level(plan, size.patients, reds),
+        patients=size.patients,
+        basis=size.basis,
+        plan_title=plan.title,
+        levels=[level.number for level in plan.levels],
+        ambulances=levels.ambulances_needed(plan, reds if any(size.by_category.values()) else None),
+        categories={
+            category: CategoryLook(look.label, look.meaning, look.colour, look.ink)
+            for category, look in plan.categories.items()
+        },
+    )
+
+
+def flow_view(services: Services, key: str) -> FlowView:
+    with scene_of(services, key) as scene:
+        patients, now = list(scene.incident.patients.values()), scene.now
+        live = scene.incident.is_open and scene.filer.is_live(scene.incident)
+    # A station whose clock says 1970 must not stretch the chart over decades.
+    timed = [each for each in patients if not each.first_seen.approximate] or patients
+    start = min((each.first_seen.ms for each in timed), default=now.ms)
+    end = max([now.ms if live else start, *(each.last_seen.ms for each in timed)])
+    start = min(start - 1, end - _SHORTEST_CHART_MS)
+    flow = flow_of(patients, start, end, _CHART_STEPS)
+    doubt = flow.approximate or now.approximate
+    return FlowView(time_of(Moment(start, doubt)), time_of(Moment(end, doubt)), flow.counts)

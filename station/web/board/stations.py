@@ -1,0 +1,89 @@
+"""How the stations and this machine are."""
+
+from dataclasses import dataclass
+
+from station.collector.roster import StationState
+from station.incident.events.base import Moment
+from station.journal.database import JournalError
+from station.sync.messages import SILENCE_MS
+from station.web.board.scene import Time, time_of
+from station.web.services import Services
+
+
+@dataclass(frozen=True, slots=True)
+class ReaderView:
+    name: str
+    up: bool
+    detail: str
+
+
+@dataclass(frozen=True, slots=True)
+class StationView:
+    """All but `online` and `last_heard` is what the station last said of itself."""
+
+    name: str
+    online: bool
+    last_heard: Time | None
+    twin: bool
+    role: str | None = None
+    hospital: str | None = None
+    waiting: int | None = None
+    readers: tuple[ReaderView, ...] = ()
+    fault: str | None = None
+    notices: tuple[str, ...] = ()
+    screen: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Network:
+    """`collector` is false on a station, which hears of no others. `linked`: to the broker."""
+
+    collector: bool
+    linked: bool
+    fault: str | None
+    notices: tuple[str, ...]
+    set_aside: int | None
+    stations: list[StationView]
+
+
+def network(services: Services) -> Network:
+    node, collector = services.node, services.collector
+    try:
+        with node.guarded():
+            set_aside = node.journal.set_aside_count()
+    except JournalError:
+        set_aside = None
+    return Network(
+        collector=collector is not None,
+        linked=collector.linked if collector else _follows(services),
+        fault=node.fault,
+        notices=tuple(node.notices),
+        set_aside=set_aside,
+        stations=[_view(state) for state in collector.stations()] if collector else [],
+    )
+
+
+def _follows(services: Services) -> bool:
+    fresh_at = services.station.follower.fresh_at() if services.station else None
+    return fresh_at is not None and services.node.clock.mono_ms() - fresh_at <= SILENCE_MS
+
+
+def _view(state: StationState) -> StationView:
+    status, heard = state.status, state.last_heard
+    # To the second, so that it is not news each time that it is worked out.
+    last_heard = time_of(Moment(heard.ms // 1000 * 1000, heard.approximate)) if heard else None
+    if status is None:
+        return StationView(state.name, state.online, last_heard, state.twin)
+    return StationView(
+        state.name,
+        state.online,
+        last_heard,
+        state.twin,
+        role=status.role,
+        hospital=status.hospital,
+        waiting=status.waiting,
+        readers=tuple(ReaderView(each.name, each.up, each.detail) for each in status.readers),
+        fault=status.fault,
+        notices=tuple(status.notices),
+        screen=status.screen,
+    )

@@ -1,0 +1,282 @@
+"""Hospitals, the queue, units and departures."""
+
+from collections import Counter
+from dataclasses import dataclass
+from typing import Literal
+
+from station.incident import loads, staging, trips
+from station.incident.census import census_of
+from station.incident.departures import departures_under_way, notice
+from station.incident.destinations import suggest_destination
+from station.incident.events.agency import UnitKind
+from station.incident.events.base import Category
+from station.incident.events.command import UnitCheckedIn
+from station.incident.incident import Incident
+from station.incident.patient import Patient, Status
+from station.incident.staging import Stay
+from station.incident.watch import red_since
+from station.incident.worksheet import worksheet
+from station.web.board.scene import Scene, Time, event_name, time_of
+
+# More than anyone scrolls through while working.
+_LONGEST_LIST = 30
+_UnitState = Literal["staged", "assigned", "loading", "en_route", "returning", "released"]
+
+
+@dataclass(frozen=True, slots=True)
+class TallyView:
+    """Null is unknown. `other` is room taken by other incidents, and by the untriaged."""
+
+    accepting: int | None
+    sent: int
+    arrived: int
+    other: int
+    remaining: int | None
+
+
+@dataclass(frozen=True, slots=True)
+class HospitalView:
+    """`tallies` has the keys trauma_alerts, red, yellow and green."""
+
+    code: str
+    name: str
+    listed: bool
+    offers: list[str]
+    minutes_away: int | None
+    divert: bool
+    full: bool
+    stated_at: Time | None
+    patients: int
+    untriaged: int
+    tallies: dict[str, TallyView]
+
+
+@dataclass(frozen=True, slots=True)
+class Passenger:
+    tag: str
+    category: Category | None
+    trauma_alert: bool
+    needs: tuple[str, ...]
+    needs_decontamination: bool
+    waiting_since: Time
+
+
+@dataclass(frozen=True, slots=True)
+class Destination:
+    """`fits` is false if even the best hospital is full or on divert."""
+
+    hospital: str
+    reason: str
+    fits: bool
+
+
+@dataclass(frozen=True, slots=True)
+class LoadView:
+    """Who is aboard, who should join them, and where they should go."""
+
+    unit: str | None
+    seats: int
+    aboard: list[Passenger]
+    add: list[Passenger]
+    chosen: str | None
+    suggested: Destination | None
+
+
+@dataclass(frozen=True, slots=True)
+class QueueView:
+    waiting: int
+    first: list[Passenger]
+    next_load: LoadView
+    loading: list[LoadView]
+
+
+@dataclass(frozen=True, slots=True)
+class DepartureView:
+    id: str
+    unit: str
+    destination: str | None
+    departed_at: Time
+    patients: list[Passenger]
+    notice: str
+    told_at: Time | None
+    told_by: str | None
+
+
+@dataclass(frozen=True, slots=True)
+class Departures:
+    under_way: int
+    untold: int
+    first: list[DepartureView]
+
+
+@dataclass(frozen=True, slots=True)
+class StayView:
+    unit: str
+    agency: str | None
+    kind: UnitKind | None
+    officer: str | None
+    state: _UnitState
+    task: str | None
+    destination: str | None
+    trips: int
+    arrived_at: Time
+    assigned_at: Time | None
+    departed_at: Time | None
+
+
+@dataclass(frozen=True, slots=True)
+class UnitCounts:
+    """`reserve_short` says what staging lacks, once any unit has checked in there."""
+
+    by_state: dict[_UnitState, int]
+    reserve_short: str | None
+
+
+def hospital_views(scene: Scene) -> list[HospitalView]:
+    return [
+        HospitalView(
+            code=line.code,
+            name=line.hospital.name,
+            listed=line.listed,
+            offers=[
+                what
+                for what in ("trauma_centre", "burn", "paediatric", "helipad")
+                if getattr(line.hospital, what)
+            ],
+            minutes_away=line.hospital.minutes_away,
+            divert=line.divert,
+            full=line.full,
+            stated_at=time_of(line.stated_at),
+            patients=line.patients,
+            untriaged=line.untriaged,
+            tallies={name: TallyView(*each, each.remaining) for name, each in line.tallies.items()},
+        )
+        for line in worksheet(scene.filer, scene.incident)
+    ]
+
+
+def load_view(scene: Scene, unit: str | None, add: list[Patient] | None = None) -> LoadView:
+    """`add` takes the place of the suggested patients."""
+    filer, incident, plan = scene.filer, scene.incident, scene.plan
+    aboard = trips.aboard(incident, unit) if unit else []
+    if add is None:
+        add = loads.suggest_load(filer, incident, plan, unit)
+    suggestion = suggest_destination(filer, incident, [*aboard, *add], unit)
+    known = staging.unit_of(scene.picture, incident, unit) if unit else None
+    return LoadView(
+        unit=unit,
+        seats=loads.seats_of(plan, known) if known else plan.loads.patients,
+        aboard=_passengers(scene, aboard),
+        add=_passengers(scene, add),
+        chosen=trips.next_destination(incident, unit) if unit else None,
+        suggested=Destination(*suggestion) if suggestion else None,
+    )
+
+
+def queue_view(scene: Scene) -> QueueView:
+    at_work = [stay.unit.id for stay, state, _ in _units_now(scene) if state == "loading"]
+    return QueueView(
+        waiting=len(census_of(scene.picture, scene.incident).queue),
+        first=_passengers(scene, loads.next_to_go(scene.picture, scene.incident, _LONGEST_LIST)),
+        next_load=load_view(scene, None),
+        loading=[load_view(scene, unit, []) for unit in at_work[:_LONGEST_LIST]],
+    )
+
+
+def departure_views(scene: Scene) -> Departures:
+    found, hospitals = departures_under_way(scene.picture, scene.incident), scene.picture.hospitals
+    views = []
+    for each in found[:_LONGEST_LIST]:
+        unit = staging.unit_of(scene.picture, scene.incident, each.unit)
+        views.append(
+            DepartureView(
+                id=event_name(each.id),
+                unit=each.unit,
+                destination=each.destination,
+                departed_at=time_of(each.at),
+                patients=_passengers(scene, sorted(each.patients, key=lambda p: p.tag)),
+                notice=notice(each, unit, hospitals, scene.plan, scene.now),
+                told_at=time_of(each.told.at) if each.told else None,
+                told_by=each.told.by if each.told else None,
+            )
+        )
+    return Departures(len(found), sum(not each.told for each in found), views)
+
+
+def staging_views(scene: Scene) -> list[StayView]:
+    return [
+        StayView(
+            unit=stay.unit.id,
+            agency=stay.unit.agency,
+            kind=stay.unit.kind,
+            officer=stay.unit.officer,
+            state=state,
+            task=stay.task,
+            destination=stay.destination,
+            trips=trips_made,
+            arrived_at=time_of(stay.arrived_at),
+            assigned_at=time_of(stay.assigned_at),
+            departed_at=time_of(stay.departed_at),
+        )
+        for stay, state, trips_made in _units_now(scene)
+    ]
+
+
+def unit_counts(scene: Scene) -> UnitCounts:
+    units = _units_now(scene)
+    stays = [stay for stay, _, _ in units]
+    # An agency that does not stage through TagTrail would be told all day that it has no reserve.
+    stages = scene.incident.is_open and any(
+        isinstance(event.body, UnitCheckedIn)
+        for stay in stays
+        for event in scene.incident.histories.of("trip", stay.unit.id)
+    )
+    return UnitCounts(
+        dict(Counter(state for _, state, _ in units)),
+        staging.reserve_shortfall(scene.plan.reserve, stays) if stages else None,
+    )
+
+
+def _units_now(scene: Scene) -> list[tuple[Stay, _UnitState, int]]:
+    """Each unit's last stay, what it is doing, and how many trips it has made."""
+    incident, census, units = scene.incident, census_of(scene.picture, scene.incident), []
+    for unit in incident.histories.names("trip"):
+        if stays := staging.stays_of(scene.picture, incident, unit):
+            stay = stays[-1]
+            state: _UnitState
+            if census.on_unit[unit, Status.LOADED]:
+                state = "loading"
+            elif stay.state == "away":
+                state = "en_route" if census.on_unit[unit, Status.EN_ROUTE] else "returning"
+            elif stay.state == "assigned" and _delivered_since(incident, stay):
+                state = "returning"
+            else:
+                state = stay.state
+            units.append((stay, state, sum(each.departed_at is not None for each in stays)))
+    return sorted(units, key=lambda each: (each[0].arrived_at.ms, each[0].unit.id))
+
+
+def _delivered_since(incident: Incident, stay: Stay) -> bool:
+    """It left without its depart card."""
+    return any(
+        patient.visits and patient.ride and patient.ride.loaded_at.ms >= stay.arrived_at.ms
+        for patient in incident.carried_by(stay.unit.id)
+    )
+
+
+def _passengers(scene: Scene, patients: list[Patient]) -> list[Passenger]:
+    return [
+        Passenger(
+            each.tag,
+            each.category,
+            bool(each.assessment.trauma_alert),
+            each.assessment.needs or (),
+            loads.needs_decontamination(each),
+            time_of(
+                red_since(scene.incident, each)
+                if each.category is Category.RED
+                else each.first_seen
+            ),
+        )
+        for each in patients
+    ]

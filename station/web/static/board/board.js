@@ -1,0 +1,162 @@
+// Starts the board: the bar and banners that every view has, and the view itself.
+
+import { act, button, toast } from "./dialogs.js";
+import { h, send, update } from "./dom.js";
+import { follow, incident, isStale, may, nowMs, page, query, silenceMs, state } from "./live.js";
+import { openIncident } from "./opening.js";
+import { age, clock, counted, duration } from "./words.js";
+
+// Closer than this, the difference is not worth a question.
+const CLOCK_TOLERANCE_MS = 60_000;
+
+const root = document.documentElement;
+const byId = (id) => document.getElementById(id);
+const view = await import(`./views/${document.body.dataset.view}.js`);
+const pageTitle = document.title;
+let drawing = false;
+
+function draw() {
+  drawing = false;
+  drawStaleness();
+  if (!state.incidents) return;
+  takeLooks();
+  drawBar();
+  update(byId("notices"), notices());
+  const ready = view.parts.every((part) => part === "latest" || state[part]) && state.level;
+  if (ready || (view.worksWithoutIncident && !state.incident)) update(byId("view"), view.render(redraw));
+  else if (!state.incident) update(byId("view"), welcome());
+}
+
+function redraw() {
+  if (!drawing) requestAnimationFrame(draw);
+  drawing = true;
+}
+
+function drawStaleness() {
+  const stale = isStale();
+  document.body.classList.toggle("is-stale", stale);
+  byId("stale").hidden = !stale;
+  const since = state.now ? `This is how things stood at ${clock(state.now)}.` : "";
+  if (stale) update(byId("stale"), `Not live: no connection. ${since} Reconnecting…`);
+  update(
+    byId("status"),
+    state.now && h("time", null, clock({ ...state.now, utc: new Date(nowMs()).toISOString() })),
+    h("span.live", null, stale ? `Stale ${Math.round(silenceMs() / 1000)} s` : state.now ? "Live" : "…"),
+  );
+}
+
+function takeLooks() {
+  const looks = JSON.stringify(state.level?.categories ?? {});
+  if (looks === state.looks) return;
+  state.looks = looks;
+  for (const [category, { colour, ink }] of Object.entries(state.level?.categories ?? {})) {
+    root.style.setProperty(`--${category}`, colour);
+    root.style.setProperty(`--on-${category}`, ink);
+  }
+}
+
+function drawBar() {
+  const shown = incident();
+  const name = shown ? (shown.name ?? "Unnamed incident") : "No incident";
+  const span = !shown?.opened_at
+    ? null
+    : shown.open
+      ? `open ${age(shown.opened_at)}`
+      : `closed ${clock(shown.closed_at)}`;
+  const title = `${shown?.drill ? "DRILL · " : ""}${name} · ${pageTitle}`;
+  if (document.title !== title) document.title = title;
+  byId("drill").hidden = !shown?.drill;
+  document.body.classList.toggle("is-drill", Boolean(shown?.drill));
+  update(
+    byId("heading"),
+    h("div", null, h("h1", null, name), h("p", null, [shown?.kind, shown?.location, span].filter(Boolean).join(" · "))),
+    state.level?.level && h("span.level", null, `Level ${state.level.level}`, !state.level.declared && h("small", null, "suggested")),
+  );
+}
+
+function notices() {
+  const shown = incident();
+  const others = state.incidents.filter((each) => each.open && !each.dormant && each !== shown);
+  const link = (each) =>
+    h("a", { href: page(location.pathname, { incident: each.id }) }, each.name ?? "Unnamed incident", each.drill && " (drill)");
+  return [
+    shown && !state.as_asked && h("p.notice.warn", null, "The incident in this page's address is not known here. This is another."),
+    shown && !shown.open && h("p.notice", null, "This incident is closed. Hospitals' scans still join it."),
+    others.length > 0 && h("p.notice", null, `${counted(others.length, "other incident")} open:`, others.map(link)),
+    clockNotice(),
+  ];
+}
+
+function clockNotice() {
+  const difference = Math.abs(Date.now() - nowMs());
+  const doubtful = state.now.approximate || difference > CLOCK_TOLERANCE_MS;
+  if (!doubtful || isStale() || !state.collector || !may("command", "admin")) return null;
+  if (sessionStorage.getItem("clock-kept")) return null;
+  const here = new Date().toLocaleString("en-GB", { dateStyle: "medium", timeStyle: "short" });
+  const problem = state.now.approximate
+    ? "The collector does not know the true time, so times are marked ~."
+    : `The collector's clock differs from this device's by ${duration(difference)}.`;
+  return h(
+    "p.notice.warn",
+    { "data-key": "clock" },
+    `${problem} This device says ${here}.`,
+    button("Use this device's time", () => act("PUT", "/api/v1/clock", { utc_ms: Date.now() })),
+    button("Not now", () => sessionStorage.setItem("clock-kept", "yes")),
+  );
+}
+
+function welcome() {
+  return h(
+    "section.card.welcome",
+    null,
+    h("h2", null, "No incident yet"),
+    h("p", null, "The first scan at any station opens one. Nothing has to be set up."),
+    may("command") && button("Open an incident", openIncident, { class: "primary" }),
+  );
+}
+
+function setTheme(theme) {
+  if (theme) root.dataset.theme = theme;
+}
+
+function wireBar() {
+  setTheme(localStorage.getItem("theme"));
+  byId("theme").onclick = () => {
+    const dark = getComputedStyle(root).getPropertyValue("--is-dark").trim() === "1";
+    localStorage.setItem("theme", dark ? "light" : "dark");
+    setTheme(localStorage.getItem("theme"));
+  };
+  byId("full-screen").onclick = () =>
+    document.fullscreenElement ? document.exitFullscreen() : root.requestFullscreen?.();
+  byId("sign-out")?.addEventListener("click", () =>
+    send("POST", "/sign-out").then(
+      () => location.assign("/sign-in"),
+      (error) => toast(error.message, "error"),
+    ),
+  );
+  const menu = document.querySelector(".menu");
+  document.addEventListener("click", ({ target }) => {
+    if (!target.closest(".menu summary")) menu.open = false;
+  });
+  document.querySelector(".tabs [aria-current]")?.scrollIntoView({ block: "nearest", inline: "center" });
+}
+
+/** Whichever page is opened next is of the incident that is on the screen now. */
+function keepIncident() {
+  if (!state.incident) return;
+  for (const link of document.querySelectorAll("[data-keeps-incident]")) {
+    const own = link.pathname.startsWith("/board");
+    if (!own || query.has("incident") || state.incidents?.length > 1) link.href = page(link.pathname);
+  }
+  const find = byId("find");
+  find?.elements.incident?.remove();
+  find?.append(h("input", { type: "hidden", name: "incident", value: state.incident }));
+}
+
+wireBar();
+follow([...new Set(["incidents", "level", ...view.parts])], (changed) => {
+  if (changed.includes("incident") || changed.includes("incidents")) keepIncident();
+  view.onNews?.(changed, redraw);
+  if (changed.length) redraw();
+});
+setInterval(redraw, 1000);

@@ -1,0 +1,136 @@
+// Forms, confirmations and messages. They stand outside the live page, which never disturbs them.
+
+import { h, send } from "./dom.js";
+
+const TOAST_MS = 4000;
+
+/** Warnings and errors stay until someone has seen them. */
+export function toast(text, kind = "good") {
+  const note = h("div.toast", { class: kind }, h("span", null, text));
+  if (kind === "good") setTimeout(() => note.remove(), TOAST_MS);
+  else note.append(h("button", { type: "button", onclick: () => note.remove() }, "Close"));
+  const toasts = document.getElementById("toasts");
+  toasts.querySelector(".good")?.remove();
+  toasts.append(note);
+}
+
+export function report(answer) {
+  if (answer?.warnings?.length) toast(`${answer.message} ${answer.warnings.join(" ")}`, "warning");
+  else if (answer?.message) toast(answer.message);
+  return answer;
+}
+
+/** Records something and says how it went. Gives null if it failed. */
+export async function act(method, url, body) {
+  try {
+    return report(await send(method, url, body));
+  } catch (error) {
+    toast(error.message, "error");
+    return null;
+  }
+}
+
+/** A button that cannot be pressed again while it is at work. */
+export function button(label, action, attributes = {}) {
+  async function onclick({ currentTarget }) {
+    if (currentTarget.busy) return;
+    currentTarget.busy = true;
+    try {
+      await action();
+    } catch (error) {
+      toast(error.message, "error");
+    } finally {
+      currentTarget.busy = false;
+    }
+  }
+  return h("button", { type: "button", onclick, ...attributes }, label);
+}
+
+export function uploadButton(label, accept, withFile) {
+  return button(label, () => {
+    const input = h("input", { type: "file", accept, onchange: () => withFile(input.files[0]) });
+    input.click();
+  });
+}
+
+export function modal(title, className, ...content) {
+  const close = h("button", { type: "button", onclick: () => dialog.close() }, "Close");
+  const dialog = h(
+    "dialog",
+    { class: className, "aria-label": title, onclose: () => dialog.remove() },
+    h("header", null, h("h2", null, title), close),
+    content,
+  );
+  document.body.append(dialog);
+  dialog.showModal();
+  return dialog;
+}
+
+/**
+ * A form. Each field is {name, label, type, value, ...}, or an element to show. `submit` gets all
+ * values and those that were changed, so that two people can edit different fields at once.
+ */
+export function ask({ title, fields = [], confirm = "Save", submit, extra }) {
+  const inputs = fields.filter((field) => field && !(field instanceof Node));
+  const problem = h("p.problem", { role: "alert" });
+  const go = h("button.primary", null, confirm);
+  const form = h(
+    "form",
+    { onsubmit },
+    h("div.fields", null, fields.map((field) => (inputs.includes(field) ? labelled(field) : field))),
+    problem,
+    h("footer", null, extra, go),
+  );
+  const read = () =>
+    Object.fromEntries(inputs.map((field) => [field.name, valueOf(field, form.elements[field.name])]));
+  const before = read();
+
+  async function onsubmit(event) {
+    event.preventDefault();
+    const values = read();
+    const changed = Object.entries(values).filter(([name, value]) => value !== before[name]);
+    go.disabled = true;
+    try {
+      report(await submit(values, Object.fromEntries(changed)));
+      dialog.close();
+    } catch (error) {
+      problem.textContent = error.message;
+    } finally {
+      go.disabled = false;
+    }
+  }
+
+  const dialog = modal(title, "form", form);
+  form.querySelector("input:not([readonly]), select, textarea")?.focus();
+  return dialog;
+}
+
+function labelled({ label, type = "text", value, choices, suggestions, narrow, ...attributes }) {
+  let input;
+  if (choices) {
+    const options = choices.map(([key, text]) =>
+      h("option", { value: key, selected: key === String(value ?? "") }, text),
+    );
+    input = h("select", attributes, options);
+  } else if (type === "textarea") input = h("textarea", { rows: 4, ...attributes }, value);
+  else if (type === "checkbox") {
+    return h("label.check", { class: narrow && "narrow" }, h("input", { type, checked: value, ...attributes }), label);
+  } else {
+    const bounds = type === "number" ? { min: 0, max: 100_000, inputmode: "numeric" } : { maxlength: 200 };
+    const list = suggestions && `${attributes.name}-suggestions`;
+    input = h("input", { type, value, list, autocomplete: "off", ...bounds, ...attributes });
+  }
+  return [
+    h("label", { class: narrow && "narrow" }, h("span", null, label), input),
+    suggestions &&
+      h("datalist", { id: `${attributes.name}-suggestions` }, suggestions.map((text) => h("option", { value: text }))),
+  ];
+}
+
+function valueOf(field, input) {
+  if (field.type === "checkbox") return input.checked;
+  const text = input.value.trim();
+  if (text === "") return null;
+  if (field.type === "number") return Number(text);
+  return field.type === "yes-no" ? text === "true" : text;
+}

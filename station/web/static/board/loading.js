@@ -1,0 +1,83 @@
+// Making up a load on the board. It starts from the suggestion, and all of it can be changed.
+
+import { ask } from "./dialogs.js";
+import { h, send, update } from "./dom.js";
+import { api, state } from "./live.js";
+import { flagPills } from "./parts.js";
+import { badge, labelOf } from "./words.js";
+
+export function suggestionInWords(suggested) {
+  if (!suggested) return h("p.suggestion", null, "No hospital can be suggested.");
+  const { hospital, reason, fits } = suggested;
+  return h("p.suggestion", { class: fits ? null : "warn" }, "Suggested: ", h("b", null, hospital), ` · ${reason}`);
+}
+
+export function hospitalChoices() {
+  const room = ({ tallies }) =>
+    ["red", "yellow", "green"].map((each) => `${tallies[each].remaining ?? "?"} ${labelOf(each)}`).join(", ");
+  return state.hospitals.map((each) => [each.code, `${each.code}: ${each.divert ? "ON DIVERT" : `room for ${room(each)}`}`]);
+}
+
+export async function composeLoad(unit) {
+  const atHand = state.staging.filter((each) => ["loading", "assigned", "staged"].includes(each.state));
+  const list = h("fieldset.picks");
+  const advice = h("div", { "aria-live": "polite" });
+  let picked = new Set();
+  let overridden = false;
+  let turn = 0;
+
+  const dialog = ask({
+    title: "Load a unit",
+    fields: [
+      { name: "unit", label: "Unit", value: unit, suggestions: atHand.map((each) => each.unit), required: true, maxlength: 32 },
+      list,
+      advice,
+      { name: "destination", label: "Destination", choices: [["", "Not yet"], ...hospitalChoices()] },
+      { name: "depart", label: "It is leaving now", type: "checkbox", value: !unit },
+    ],
+    confirm: "Record",
+    submit: (values) => send("POST", api("/loads"), { ...values, tags: [...picked] }),
+  });
+  const inputs = dialog.querySelector("form").elements;
+  let chosenByHand = Boolean(unit);
+  inputs.unit.oninput = suggest;
+  inputs.destination.onchange = () => (overridden = true);
+  await suggest();
+
+  async function suggest() {
+    const mine = ++turn;
+    const parameters = new URLSearchParams({ fill: !chosenByHand });
+    if (inputs.unit.value.trim()) parameters.set("unit", inputs.unit.value);
+    if (chosenByHand) for (const tag of picked) parameters.append("tag", tag);
+    const load = await send("GET", api(`/suggestion?${parameters}`)).catch((error) => error);
+    if (mine !== turn) return;
+    if (load instanceof Error) return update(advice, h("p.problem", null, load.message));
+    picked = new Set(load.add.map((each) => each.tag));
+    const offered = new Map([...state.queue.first, ...load.add].map((each) => [each.tag, each]));
+    const pickedFirst = [...offered.values()].sort((a, b) => picked.has(b.tag) - picked.has(a.tag));
+    update(
+      list,
+      h("legend", null, `Patients: ${load.aboard.length + picked.size} of ${load.seats} seats`),
+      load.aboard.map((each) => pick(each, true)),
+      (chosenByHand ? [...offered.values()] : pickedFirst).map((each) => pick(each, false)),
+    );
+    update(advice, suggestionInWords(load.suggested));
+    if (!overridden) inputs.destination.value = load.chosen ?? load.suggested?.hospital ?? "";
+  }
+
+  function pick(patient, aboard) {
+    function onchange({ target }) {
+      picked[target.checked ? "add" : "delete"](patient.tag);
+      chosenByHand = true;
+      suggest();
+    }
+    return h(
+      "label.check",
+      { "data-key": patient.tag },
+      h("input", { type: "checkbox", checked: aboard || picked.has(patient.tag), disabled: aboard, onchange }),
+      h("span.tag", null, patient.tag),
+      badge(patient.category),
+      flagPills(patient),
+    );
+  }
+}

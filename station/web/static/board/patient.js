@@ -1,0 +1,122 @@
+// One patient's timeline, and corrections to it.
+
+import { ask, button, modal, toast } from "./dialogs.js";
+import { h, send, update } from "./dom.js";
+import { api, may, page, state } from "./live.js";
+import { flagPills, nameOf, whereabouts } from "./parts.js";
+import { CATEGORIES, badge, clock, labelOf } from "./words.js";
+
+const REFRESH_MS = 2000;
+
+export async function showPatient(tag) {
+  const base = api();
+  const url = `${base}/timeline?${new URLSearchParams({ tag })}`;
+  let timeline;
+  try {
+    timeline = await send("GET", url);
+  } catch (error) {
+    return toast(error.message, "error");
+  }
+  const content = h("div.content");
+  const problem = h("p.problem", { role: "alert" });
+  const dialog = modal(`Patient ${timeline.patient.tag}`, "drawer", problem, content);
+  const timer = setInterval(refresh, REFRESH_MS);
+  dialog.addEventListener("close", () => clearInterval(timer));
+  draw();
+
+  async function refresh() {
+    try {
+      timeline = await send("GET", url);
+      problem.textContent = "";
+      draw();
+    } catch (error) {
+      if (error.status === 404) dialog.close();
+      else problem.textContent = "Not live: this may be out of date.";
+    }
+  }
+
+  async function post(what, body) {
+    const answer = await send("POST", base + what, body);
+    await refresh();
+    return answer;
+  }
+
+  function draw() {
+    const { patient, other_ids: otherIds, entries } = timeline;
+    update(
+      content,
+      h("p.lead", null, badge(patient.category), h("b", null, whereabouts(patient))),
+      h("p", null, nameOf(patient), " ", flagPills(patient)),
+      h("p.quiet", null, otherIds.length > 0 && `Also known as ${otherIds.join(", ")}`),
+      h(
+        "div.tools",
+        null,
+        may("command", "scene") && button("Correct", () => correct(patient, post)),
+        h("a.button", { href: page("/patient", { tag: patient.tag }) }, "Details"),
+        may("command") && state.incidents.length > 1 && button("Move to another incident", () => move(patient, post)),
+      ),
+      h("h3", null, "Timeline"),
+      h("ol.timeline", null, entries.map((entry) => entryOf(entry, patient, post))),
+    );
+  }
+}
+
+function entryOf({ event, at, text, station, who, undone }, { tag }, post) {
+  const undo = () =>
+    ask({
+      title: "Undo",
+      fields: [h("p", null, `Take back “${text}” for ${tag}? It stays in the history.`)],
+      confirm: "Undo it",
+      submit: () => post("/undo", { tag, event }),
+    });
+  return h(
+    "li",
+    { "data-key": event },
+    h("time", null, clock(at)),
+    h(
+      "div",
+      null,
+      undone ? [h("s", null, text), " (undone)"] : text,
+      h("div.quiet", null, [station, who].filter(Boolean).join(" · ")),
+    ),
+    !undone && may("command") && button("Undo", undo, { "aria-label": `Undo: ${text}` }),
+  );
+}
+
+async function correct(patient, post) {
+  const codes = (await send("GET", api("/worksheet"))).map((each) => each.code);
+  const choices = CATEGORIES.map((category) => [category, labelOf(category)]);
+  const code = (name, label) => ({ name, label, value: patient[name], maxlength: 32 });
+  ask({
+    title: `Correct ${patient.tag}`,
+    fields: [
+      {
+        name: "category",
+        label: "Category",
+        value: patient.category,
+        choices: patient.category ? choices : [["", "No category"], ...choices],
+      },
+      code("unit", "Unit"),
+      { ...code("destination", "Sent to"), suggestions: codes },
+      { ...code("hospital", "Arrived at"), suggestions: codes },
+    ],
+    submit: (_, changed) => post("/corrections", { tag: patient.tag, ...changed }),
+  });
+}
+
+export const otherIncidents = () =>
+  state.incidents
+    .filter((each) => each.id !== state.incident)
+    .map((each) => [
+      each.id,
+      `${each.name ?? "Unnamed incident"}${each.drill ? " (drill)" : ""}, ${clock(each.opened_at)}${each.open ? "" : ", closed"}`,
+    ]);
+
+function move({ tag }, post) {
+  ask({
+    title: `Move ${tag}`,
+    fields: [{ name: "into", label: "To the incident", choices: otherIncidents() }],
+    confirm: "Move",
+    submit: ({ into }) => post("/move", { into, tags: [tag] }),
+  });
+}

@@ -1,0 +1,172 @@
+// The counts at a glance, for the overview and the wall. Nothing here is about a single patient.
+
+import { h } from "./dom.js";
+import { page, state } from "./live.js";
+import { empty, pill, table } from "./parts.js";
+import { CATEGORIES, PLACES, UNIT_STATES, age, badge, clock, labelOf, mark, sum } from "./words.js";
+
+export const COLUMNS = ["trauma_alerts", "red", "yellow", "green"];
+const ALWAYS = ["red", "yellow", "green", "black", "scene", "loaded", "en_route", "hospital"];
+
+const atPlace = (place) => sum(Object.values(state.counts.by_category).map((row) => row[place]));
+const shownPlaces = () => Object.keys(PLACES).filter((place) => ALWAYS.includes(place) || atPlace(place));
+const shownCategories = () =>
+  [...CATEGORIES, "none"].filter(
+    (each) => ALWAYS.includes(each) || sum(state.counts.by_category[each]) || state.counts.ribbons?.[each],
+  );
+
+export function tiles({ linked }) {
+  const { patients, by_category: rows, ribbons } = state.counts;
+  const tile = (key, heading, number, here, reported) =>
+    h(
+      linked ? "a.tile" : "div.tile",
+      { class: key, "data-key": key, "data-count": key, href: linked && page("/board/patients", key === "all" ? {} : { category: key }) },
+      h("span.name", null, heading),
+      h("b", null, number),
+      h("span.rest", null, h("span", null, `${here} at scene`), reported > 0 && h("span", null, `${reported} reported`)),
+    );
+  return h(
+    "div.tiles",
+    null,
+    tile("all", "Patients", patients, atPlace("scene") + atPlace("loaded"), ribbons && sum(ribbons)),
+    shownCategories().map((each) => {
+      const meaning = state.level.categories[each]?.meaning;
+      const heading = [h("span.shape"), labelOf(each), meaning && h("small", null, meaning)];
+      return tile(each, heading, sum(rows[each]), rows[each].scene + rows[each].loaded, ribbons?.[each]);
+    }),
+  );
+}
+
+export function matrix({ linked }) {
+  const places = shownPlaces();
+  const cell = (number, filter) =>
+    h(
+      "td.number",
+      { class: number ? null : "zero", "data-cell": Object.values(filter).join(" ") },
+      linked && number ? h("a", { href: page("/board/patients", filter) }, number) : number,
+    );
+  const rows = shownCategories().map((category) =>
+    h(
+      "tr",
+      null,
+      h("th", { scope: "row" }, badge(category)),
+      places.map((place) => cell(state.counts.by_category[category][place], { category, place })),
+    ),
+  );
+  const totals = h("tr.total", null, h("th", { scope: "row" }, "All"), places.map((place) => cell(atPlace(place), { place })));
+  return table("Patients by category and place", ["Category", ...places.map((place) => [PLACES[place], "number"])], [rows, totals]);
+}
+
+export function chart() {
+  const { start, end, counts } = state.flow;
+  const stacked = ["deceased", "released", "hospital", "en_route", "loaded", "scene"];
+  const totals = counts.scene.map((_, index) => sum(stacked.map((place) => counts[place][index])));
+  const unit = 10 ** Math.floor(Math.log10(Math.max(10, ...totals) / 2));
+  const top = Math.ceil(Math.max(10, ...totals) / (2 * unit)) * 2 * unit;
+  const last = totals.length - 1;
+  const points = (values) => values.map((value, index) => `${index},${top - value}`);
+  let below = totals.map(() => 0);
+  const bands = stacked.map((place) => {
+    const above = below.map((value, index) => value + counts[place][index]);
+    const outline = [...points(above), ...points(below).reverse()];
+    below = above;
+    return h("path", { class: place, d: `M${outline.join("L")}Z` });
+  });
+  const middle = { ...end, utc: new Date((Date.parse(start.utc) + Date.parse(end.utc)) / 2).toISOString() };
+  const places = Object.keys(PLACES).filter((place) => ALWAYS.includes(place) || counts[place].some(Boolean));
+  const label = `Patients by place from ${clock(start)} to ${clock(end)}`;
+  return h(
+    "figure.chart",
+    null,
+    h("div.y", null, [top, top / 2, 0].map((value) => h("span", null, value))),
+    h(
+      "svg",
+      { viewBox: `0 0 ${last} ${top}`, preserveAspectRatio: "none", role: "img", "aria-label": label },
+      [0, top / 2].map((y) => h("line", { x1: 0, x2: last, y1: y, y2: y })),
+      bands,
+    ),
+    h("div.x", null, [start, middle, end].map((time) => h("span", null, clock(time)))),
+    h("figcaption", null, places.map((place) => h("span", null, h("i", { class: place }), PLACES[place]))),
+  );
+}
+
+export const columnName = (column) => (column === "trauma_alerts" ? "Trauma alerts" : labelOf(column));
+export const hospitalState = (hospital) =>
+  hospital.divert ? pill("Divert", "bad") : hospital.full && pill("Full", "warn");
+
+export function meter({ accepting, sent, arrived, other, remaining }, column) {
+  const width = (number) => ({ width: `${(100 * number) / Math.max(accepting, accepting - remaining, 1)}%` });
+  if (accepting === null) return h("span.meter.unknown");
+  return h("span.meter", { class: column }, h("i", { style: width(arrived + other) }), h("i.sent", { style: width(sent) }));
+}
+
+export function roomLeft({ remaining }) {
+  if (remaining === null) return h("span.quiet", null, "?");
+  return remaining < 0 ? h("b.over", null, `${-remaining} over`) : h("b", null, remaining);
+}
+
+export function hospitalSummary() {
+  if (!state.hospitals.length) return empty("No hospitals yet.");
+  const columns = COLUMNS.filter(
+    (column) => column !== "trauma_alerts" || state.hospitals.some((each) => each.tallies[column].accepting),
+  );
+  const heading = (column) => [column === "trauma_alerts" ? h("abbr", { title: "Trauma alerts" }, "TA") : mark(column), "room"];
+  const rows = state.hospitals.map((hospital) =>
+    h(
+      "tr",
+      { "data-key": hospital.code, class: hospital.divert ? "diverting" : null },
+      h("th", { scope: "row" }, hospital.code, " ", hospitalState(hospital)),
+      h("td.number", null, hospital.patients),
+      columns.map((column) => h("td.room", null, roomLeft(hospital.tallies[column]), meter(hospital.tallies[column], column))),
+    ),
+  );
+  return table("Room left at hospitals", ["Hospital", ["Sent", "number"], ...columns.map(heading)], rows);
+}
+
+export function unitSummary() {
+  const { by_state: counts, reserve_short: short } = state.units;
+  const numbers = { ...counts, assigned: (counts.assigned ?? 0) + (counts.loading ?? 0) };
+  return [
+    h(
+      "dl.figures",
+      null,
+      ["staged", "assigned", "en_route", "returning"].map((name) =>
+        h("div", null, h("dt", null, UNIT_STATES[name]), h("dd", null, numbers[name] ?? 0)),
+      ),
+    ),
+    short && h("p.inset", null, pill("Reserve short", "warn"), ` ${short}`),
+  ];
+}
+
+/** In one word, the worst that can be said of a station. */
+export function health(station) {
+  if (!station.online) return pill("Silent", "bad");
+  if (station.fault) return pill("Not recording", "bad");
+  if (station.readers.some((reader) => !reader.up)) return pill("Reader down", "warn");
+  if (station.twin) return pill("Name used twice", "warn");
+  return pill("Online", "good");
+}
+
+export function stationSummary() {
+  const { collector, stations } = state.network;
+  if (!collector) return empty("Only the collector's board lists the stations.");
+  if (!stations.length) return empty("No station has been heard yet.");
+  const detail = (station) =>
+    !station.online
+      ? station.last_heard && `for ${age(station.last_heard, { seconds: true })}`
+      : station.waiting > 0 && `${station.waiting} waiting`;
+  const worstFirst = [...stations].sort((a, b) => a.online - b.online);
+  return h(
+    "ul.stations",
+    { tabindex: 0, "aria-label": "Stations" },
+    worstFirst.map((station) =>
+      h(
+        "li",
+        { "data-key": station.name, "data-station": station.name },
+        h("span", null, station.name),
+        h("span.quiet", null, detail(station)),
+        health(station),
+      ),
+    ),
+  );
+}

@@ -1,0 +1,127 @@
+// The incident's own particulars, the other incidents, and the agency's plans.
+
+import { act, ask, button, uploadButton } from "../dialogs.js";
+import { h, send } from "../dom.js";
+import { api, incident, page, state } from "../live.js";
+import { describeIncident, openIncident } from "../opening.js";
+import { card, empty, pill, table, whereabouts } from "../parts.js";
+import { otherIncidents } from "../patient.js";
+import { badge, clock, counted, sum } from "../words.js";
+
+export const parts = ["counts"];
+export const worksWithoutIncident = true;
+
+const LONGEST_LIST = 100;
+let plans = null;
+
+async function reload(redraw) {
+  plans = await send("GET", "/api/v1/plans").catch(() => plans);
+  redraw();
+}
+
+export function onNews(_, redraw) {
+  if (plans === null) reload(redraw);
+}
+
+export function render(redraw) {
+  const shown = incident();
+  const open = button("Open an incident", openIncident, { class: "primary" });
+  return h(
+    "div.columns",
+    null,
+    h("div.column", null, shown && particulars(shown), planList(redraw)),
+    h("div.column", null, card("All incidents", { tools: open }, state.incidents.length ? incidents() : empty("None yet."))),
+  );
+}
+
+function particulars(shown) {
+  const facts = {
+    Name: shown.name,
+    Number: shown.number,
+    Location: shown.location,
+    Kind: shown.kind,
+    "Time zone": shown.timezone,
+    Plan: state.level.plan_title,
+    Estimate: shown.first_estimate,
+    Drill: shown.drill ? "Yes" : "No",
+    Opened: clock(shown.opened_at) || null,
+    ...(shown.open ? {} : { Closed: clock(shown.closed_at) }),
+  };
+  const lines = Object.entries(facts).map(([name, value]) => [
+    h("dt", null, name),
+    h("dd", { class: value === null ? "quiet" : null }, value ?? "Not set"),
+  ]);
+  return card(
+    "This incident",
+    { tools: button(shown.name ? "Edit" : "Name it", () => describeIncident(shown), { class: shown.name ? null : "primary" }) },
+    h("dl.facts", null, lines),
+    h(
+      "div.inset.tools",
+      null,
+      shown.open ? button("Close the incident", close) : button("Reopen", () => act("POST", api("/reopen"))),
+      state.incidents.length > 1 && button("Merge into another", merge),
+    ),
+  );
+}
+
+async function close() {
+  const { total, patients } = await send("GET", api("/unaccounted"));
+  const unscanned = sum(state.counts.ribbons ?? {}) - state.counts.patients;
+  const rows = patients.slice(0, LONGEST_LIST).map((row) =>
+    h("tr", null, h("td.tag", null, row.tag), h("td", null, badge(row.category)), h("td", null, whereabouts(row))),
+  );
+  ask({
+    title: "Close the incident",
+    fields: [
+      h("p.lead", null, h("b", null, total ? `${counted(total, "patient")} unaccounted for` : "Every scanned patient is accounted for")),
+      unscanned > 0 && h("p", null, `Triage reported ${unscanned} more than were ever scanned.`),
+      total > 0 && table("Unaccounted for", ["Tag", "Category", "Last known"], rows),
+      h("p.quiet", null, total > LONGEST_LIST && `The first ${LONGEST_LIST} are listed. `, "Hospitals' arrivals and dispositions still attach afterwards."),
+    ],
+    confirm: total ? "Close anyway" : "Close it",
+    submit: () => send("POST", api("/close")),
+  });
+}
+
+function merge() {
+  ask({
+    title: "Merge into another incident",
+    fields: [
+      h("p", null, `All ${counted(state.counts.patients, "patient")} of this incident join the other. This cannot be undone.`),
+      { name: "into", label: "Into", choices: otherIncidents() },
+    ],
+    confirm: "Merge",
+    submit: (values) => send("POST", api("/merge"), values),
+  });
+}
+
+function incidents() {
+  const rows = state.incidents.map((each) =>
+    h(
+      "tr",
+      { "data-key": each.id },
+      h("th", { scope: "row" }, h("a", { href: page("/board", { incident: each.id }) }, each.name ?? "Unnamed incident"), h("div.quiet", null, each.location)),
+      h("td", null, pill(!each.open ? "Closed" : each.dormant ? "Idle" : "Open", each.open ? "good" : null), each.drill && pill("Drill", "drill")),
+      h("td.number", null, clock(each.opened_at)),
+    ),
+  );
+  return table("All incidents", ["Incident", "State", ["Opened", "number"]], rows);
+}
+
+function planList(redraw) {
+  const change = (...request) => act(...request).then(() => reload(redraw));
+  const upload = (file) => {
+    const name = file.name.replace(/\.[^.]*$/, "").replace(/[^A-Za-z0-9_-]+/g, "-");
+    return change("PUT", `/api/v1/plans/${name}`, file);
+  };
+  const rows = (plans ?? []).map(({ name, title, shipped, preferred }) =>
+    h(
+      "tr",
+      { "data-key": name },
+      h("th", { scope: "row" }, h("a", { href: `/api/v1/plans/${name}`, download: `${name}.toml` }, name)),
+      h("td", null, title, shipped && h("span.quiet", null, " (shipped)")),
+      h("td", null, preferred ? pill("Used", "good") : button("Use", () => change("POST", `/api/v1/plans/${name}/prefer`))),
+    ),
+  );
+  return card("Plans", { tools: uploadButton("Upload a plan", ".toml", upload) }, table("Plans", ["Name", "Title", "For new incidents"], rows));
+}

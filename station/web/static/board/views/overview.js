@@ -1,0 +1,51 @@
+// Everything at one glance.
+
+import { h, lazy } from "../dom.js";
+import { may, nowMs, state } from "../live.js";
+import { card, empty, exceptionList, more, patientTable, scrolling } from "../parts.js";
+import { chart, hospitalSummary, matrix, stationSummary, tiles, unitSummary } from "../summary.js";
+import { FLAGS, sum } from "../words.js";
+
+export const parts = ["counts", "exceptions", "flow", "hospitals", "units", "network", "latest"];
+
+export function render() {
+  const second = Math.floor(nowMs() / 1000);
+  const part = (name, build) => lazy("section", name, [state[name], state.looks, second], build);
+  return [
+    tiles({ linked: true }),
+    h(
+      "div.overview",
+      null,
+      h("div.column", null, part("exceptions", exceptions)),
+      h(
+        "div.column",
+        null,
+        part("counts", () => card("Where they are", { name: "matrix" }, matrix({ linked: true }), flags())),
+        part("flow", () => card("Over time", {}, chart())),
+      ),
+      h(
+        "div.column",
+        null,
+        part("hospitals", () => card("Room at hospitals", { tools: more("Worksheet", "hospitals") }, hospitalSummary())),
+        part("units", () => card("Units", { tools: may("scene", "command") && more("Staging", "staging") }, unitSummary())),
+        part("network", () => card("Stations", { tools: more("Details", "stations") }, stationSummary())),
+      ),
+      card(
+        "Latest patients",
+        { name: "latest", tools: more("All patients", "patients") },
+        state.latest.length ? patientTable("Latest patients", state.latest) : empty("No tag has been scanned yet."),
+      ),
+    ),
+  ];
+}
+
+function exceptions() {
+  const total = sum(state.exceptions.map((group) => group.count));
+  return card("Needs attention", { name: "attention", note: total ? String(total) : null }, scrolling("Exceptions", exceptionList(state.exceptions)));
+}
+
+function flags() {
+  const counts = Object.entries(state.counts.flags);
+  const links = counts.map(([flag, count]) => more(`${FLAGS[flag]} ${count}`, "patients", { flag }));
+  return counts.length > 0 && h("p.inset.flags", null, links);
+}

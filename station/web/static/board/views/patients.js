@@ -1,0 +1,109 @@
+// Finding patients.
+
+import { button } from "../dialogs.js";
+import { h, send } from "../dom.js";
+import { api, query, state } from "../live.js";
+import { card, empty, patientTable } from "../parts.js";
+import { showPatient } from "../patient.js";
+import { CATEGORIES, FLAGS, PLACES, counted, labelOf, sentence } from "../words.js";
+
+export const parts = ["counts", "latest"];
+
+// The same as the live feed's list, which serves as the first page.
+const PAGE = 50;
+const SEARCH_AGAIN_MS = 1500;
+const FILTERS = ["q", "category", "place", "flag", "exception", "hospital"];
+
+const filters = Object.fromEntries(FILTERS.map((name) => [name, query.get(name) ?? ""]));
+let offset = 0;
+let found = null;
+let problem = null;
+let asked = 0;
+let askedAt = 0;
+let outdated = true;
+let tagToShow = query.get("tag");
+
+const active = () => Object.entries(filters).filter(([, value]) => value);
+const isLive = () => offset === 0 && active().length === 0;
+
+export function onNews(changed, redraw) {
+  if (!state.incident) return;
+  if (tagToShow) showPatient(tagToShow);
+  tagToShow = null;
+  // Time alone changes who is overdue or due for re-triage.
+  outdated ||= changed.includes("latest") || Boolean(filters.exception) || filters.flag === "overdue";
+  if (outdated && performance.now() - askedAt > SEARCH_AGAIN_MS) search(redraw);
+  else if (!asked) search(redraw);
+}
+
+async function search(redraw) {
+  const mine = ++asked;
+  [askedAt, outdated] = [performance.now(), false];
+  if (isLive()) return redraw();
+  try {
+    const parameters = new URLSearchParams([...active(), ["offset", offset], ["limit", PAGE]]);
+    const answer = await send("GET", api(`/patients?${parameters}`));
+    if (mine === asked) [found, problem] = [answer, null];
+  } catch (error) {
+    if (mine === asked) [problem, outdated] = [error.message, true];
+  }
+  redraw();
+}
+
+export function render(redraw) {
+  function set(name, value) {
+    [filters[name], offset] = [value, 0];
+    const address = new URLSearchParams(active());
+    if (query.has("incident")) address.set("incident", state.incident);
+    history.replaceState(null, "", `?${address}`);
+    search(redraw);
+  }
+  function turn(step) {
+    offset += step;
+    search(redraw);
+  }
+  const select = (name, label, choices) =>
+    h(
+      "select",
+      { "aria-label": label, onchange: ({ target }) => set(name, target.value) },
+      [["", `Any ${label.toLowerCase()}`], ...choices].map(([value, text]) =>
+        h("option", { value, selected: value === filters[name] }, text),
+      ),
+    );
+  const { total, patients } = isLive() ? { total: state.counts.patients, patients: state.latest } : (found ?? {});
+  const bar = h(
+    "div.filters",
+    { role: "search" },
+    h("input", {
+      type: "search",
+      value: query.get("q"),
+      placeholder: "Any part of a tag, name or unit",
+      "aria-label": "Find tag or name",
+      maxlength: 200,
+      oninput: ({ target }) => set("q", target.value),
+    }),
+    select("category", "Category", [...CATEGORIES, "none"].map((each) => [each, labelOf(each)])),
+    select("place", "Place", Object.entries(PLACES)),
+    select("flag", "Flag", Object.entries(FLAGS)),
+    ["exception", "hospital"].map(
+      (name) => filters[name] && button(`${sentence(filters[name])} ×`, () => set(name, ""), { title: "Remove this filter" }),
+    ),
+  );
+  const pages =
+    (total > PAGE || offset > 0) &&
+    h(
+      "div.inset.tools.pages",
+      null,
+      h("span.quiet", null, `${offset + 1} to ${offset + patients.length} of ${total}`),
+      button("Previous", () => turn(-PAGE), { disabled: offset === 0 }),
+      button("Next", () => turn(PAGE), { disabled: offset + PAGE >= total }),
+    );
+  return card(
+    "Patients",
+    { note: patients && counted(total, "patient") },
+    bar,
+    h("p.problem", { role: "alert" }, !isLive() && problem),
+    patients?.length ? patientTable("Patients", patients) : empty(patients ? "No patient matches." : "Searching…"),
+    pages,
+  );
+}

@@ -1,0 +1,146 @@
+// The staging log. A keyboard scanner types a unit's card into the box, wherever the focus is.
+
+import { act, ask, button, uploadButton } from "../dialogs.js";
+import { h, send } from "../dom.js";
+import { api, may, state } from "../live.js";
+import { card, empty, pill, table } from "../parts.js";
+import { unitSummary } from "../summary.js";
+import { UNIT_KINDS, UNIT_STATES, clock, counted } from "../words.js";
+
+export const parts = ["staging", "units"];
+export const worksWithoutIncident = true;
+
+const ORDER = Object.keys(UNIT_STATES);
+const LONGEST_LIST = 200;
+let listed = null;
+
+document.addEventListener("keydown", ({ key, target, ctrlKey, metaKey, altKey }) => {
+  const typing = target.closest("input, select, textarea, dialog");
+  if (/^\S$/.test(key) && !(typing || ctrlKey || metaKey || altKey)) document.getElementById("unit-card")?.focus();
+});
+
+async function reload(redraw) {
+  listed = await send("GET", "/api/v1/units").catch(() => listed);
+  redraw();
+}
+
+export function onNews(_, redraw) {
+  if (listed === null) reload(redraw);
+}
+
+export function render(redraw) {
+  const tools = may("command", "admin") && [
+    uploadButton("Import CSV or xlsx", ".csv,.tsv,.txt,.xlsx", (file) =>
+      act("POST", "/api/v1/unit-imports", file).then(() => reload(redraw)),
+    ),
+  ];
+  return [
+    state.incident && [
+      h("div.columns", null, card("Check in", {}, scanBox()), card("Units", {}, unitSummary())),
+      card("Staging log", { note: counted(state.staging.length, "unit") }, state.staging.length ? log() : empty("No unit has checked in.")),
+    ],
+    card(
+      "The agency's list",
+      { tools, note: listed?.length > LONGEST_LIST && `The first ${LONGEST_LIST} of ${listed.length}` },
+      listed?.length ? list() : empty("Import a file with the columns id, agency, kind, officer and seats. A unit need not be listed to be used."),
+    ),
+  ];
+}
+
+const post = (what, body) => act("POST", api(`/staging/${what}`), body);
+
+function scanBox() {
+  function onsubmit(event) {
+    event.preventDefault();
+    const input = event.target.elements.unit;
+    const unit = input.value;
+    input.value = "";
+    post("check-in", { unit });
+  }
+  return h(
+    "form.filters",
+    { onsubmit },
+    h("input", {
+      id: "unit-card",
+      name: "unit",
+      required: true,
+      maxlength: 60,
+      autocomplete: "off",
+      placeholder: "Scan a unit's card, or type its id",
+      "aria-label": "Unit's card or id",
+    }),
+    h("button.primary", null, "Check in"),
+    button("With details", () => checkIn({})),
+  );
+}
+
+function checkIn(known) {
+  ask({
+    title: "Check in a unit",
+    fields: [
+      { name: "unit", label: "Unit", value: known.unit, required: true, readonly: Boolean(known.unit), maxlength: 32, narrow: true },
+      { name: "kind", label: "Kind", value: known.kind, choices: [["", "Unknown"], ...Object.entries(UNIT_KINDS)], narrow: true },
+      { name: "agency", label: "Agency", value: known.agency },
+      { name: "officer", label: "Officer in charge", value: known.officer },
+      { name: "seats", label: "Patients it can take", type: "number", min: 1, max: 1000 },
+    ],
+    confirm: known.unit ? "Save" : "Check in",
+    submit: (values) => send("POST", api("/staging/check-in"), values),
+  });
+}
+
+function assign(unit) {
+  ask({
+    title: `Assign ${unit}`,
+    fields: [{ name: "task", label: "To", value: "Loading area", suggestions: ["Loading area", "Treatment", "Triage", "Landing zone"] }],
+    confirm: "Assign",
+    submit: ({ task }) => send("POST", api("/staging/assign"), { unit, task }),
+  });
+}
+
+function log() {
+  const stays = [...state.staging].sort((a, b) => ORDER.indexOf(a.state) - ORDER.indexOf(b.state));
+  const times = ["Arrived", "Assigned", "Left", "Trips"].map((text) => [text, "number wide"]);
+  return table("Staging log", ["Unit", "Kind", ["Officer", "wide"], "State", ...times, "Next"], stays.map(stay));
+}
+
+function stay(each) {
+  const { unit, state: now } = each;
+  const where = { assigned: each.task, en_route: each.destination && `to ${each.destination}` }[now];
+  return h(
+    "tr",
+    { "data-key": unit, "data-unit": unit },
+    h("th", { scope: "row" }, unit, h("div.quiet", null, each.agency)),
+    h("td", null, UNIT_KINDS[each.kind] ?? "?"),
+    h("td.wide", null, each.officer),
+    h("td", null, pill(UNIT_STATES[now], now === "staged" ? "good" : null), " ", where),
+    [clock(each.arrived_at), clock(each.assigned_at), clock(each.departed_at), each.trips].map((text) => h("td.number.wide", null, text)),
+    h(
+      "td",
+      null,
+      h(
+        "div.tools",
+        { "data-key": now },
+        now === "staged" && [button("Assign", () => assign(unit), { class: "primary" }), button("Details", () => checkIn(each))],
+        !["staged", "loading"].includes(now) && button("Back in staging", () => post("check-in", { unit })),
+        !["released", "loading", "en_route"].includes(now) && button("Release", () => post("release", { unit })),
+      ),
+    ),
+  );
+}
+
+function list() {
+  const here = new Set(state.staging?.map((each) => each.unit));
+  const rows = listed.slice(0, LONGEST_LIST).map(({ id, agency, kind, officer, seats }) =>
+    h(
+      "tr",
+      { "data-key": id },
+      h("th", { scope: "row" }, id),
+      [agency, UNIT_KINDS[kind]].map((text) => h("td", null, text)),
+      h("td.wide", null, officer),
+      h("td.number", null, seats),
+      h("td", null, here.has(id) ? "Yes" : state.incident && button("Check in", () => post("check-in", { unit: id }))),
+    ),
+  );
+  return table("The agency's units", ["Unit", "Agency", "Kind", ["Officer", "wide"], ["Seats", "number"], "At this incident"], rows);
+}

@@ -1,0 +1,40 @@
+// For a screen across the room: numbers only, and nothing to press.
+
+import { h } from "../dom.js";
+import { state } from "../live.js";
+import { card } from "../parts.js";
+import { chart, hospitalSummary, matrix, stationSummary, tiles, unitSummary } from "../summary.js";
+
+export const parts = ["counts", "exception_counts", "flow", "hospitals", "units", "network"];
+
+const TURN_MS = 8000;
+
+// Nobody can scroll a wall, so a list that does not fit turns its own pages.
+setInterval(() => {
+  for (const list of document.querySelectorAll(".wall .scrolls, .wall ul")) {
+    const atEnd = list.scrollTop + list.clientHeight >= list.scrollHeight - 2;
+    list.scrollTop = atEnd ? 0 : list.scrollTop + list.clientHeight * 0.7;
+  }
+}, TURN_MS);
+
+export function render() {
+  const groups = state.exception_counts.filter((group) => group.severity !== "note");
+  const attention = groups.map(({ severity, title, count }) =>
+    h("li.exception", { class: severity }, h("span", null, title), h("b", null, count)),
+  );
+  return [
+    tiles({ linked: false }),
+    h(
+      "div.wall",
+      null,
+      h("div.column", null, card("Where they are", { name: "matrix" }, matrix({ linked: false })), card("Over time", { name: "fills" }, chart())),
+      h("div.column", null, card("Room at hospitals", { name: "fills" }, hospitalSummary()), card("Units", {}, unitSummary())),
+      h(
+        "div.column",
+        null,
+        card("Needs attention", { name: "fills" }, groups.length ? h("ul", { tabindex: 0 }, attention) : h("p.empty.calm", null, "Nothing needs attention.")),
+        card("Stations", {}, stationSummary()),
+      ),
+    ),
+  ];
+}
