@@ -9,10 +9,17 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from dataclasses import asdict, dataclass, field
+from itertools import chain
 from pathlib import Path
 
 from simulators.incident import Scenario, Step, generate
-from simulators.processes import CollectorProcess, ProcessError, StationProcess, TagtrailProcess
+from simulators.processes import (
+    CollectorProcess,
+    ProcessError,
+    StationProcess,
+    TagtrailProcess,
+    free_port,
+)
 from simulators.proxy import LinkProxy
 from simulators.scene import add_station, eventually, patients_in, workspace
 from station.incident.errors import RefusedError
@@ -33,6 +40,7 @@ class Faults:
     kills: int = 0
     cuts: int = 0
     wrong_clocks: bool = False
+    promotion: bool = False
 
 
 @dataclass
@@ -94,15 +102,17 @@ class _Drill:
         self._collector = CollectorProcess(folder / "collector")
         stack.callback(self._collector.kill)
         self._collector.start()
-        self._links: dict[str, LinkProxy] = {}
+        self._collector_lost = False
+        self._standby = scenario.posts[0].name if faults.promotion else None
+        ports = [self._collector.mqtt_port, *([free_port()] if self._standby else [])]
+        self._links: dict[str, list[LinkProxy]] = {}
         self._stations: dict[str, StationProcess] = {}
         for post in scenario.posts:
-            link = self._links[post.name] = stack.enter_context(
-                LinkProxy(self._collector.mqtt_port)
-            )
-            station = self._stations[post.name] = add_station(
-                stack, folder, post, "--broker", link.url
-            )
+            links = self._links[post.name] = [stack.enter_context(LinkProxy(p)) for p in ports]
+            options = ["--broker", ",".join(link.url for link in links)]
+            if post.name == self._standby:
+                options += ["--standby", "--mqtt-port", str(ports[1])]
+            station = self._stations[post.name] = add_station(stack, folder, post, *options)
             if faults.wrong_clocks:
                 station.set_clock_error(self._clock_error())
             station.launch()
@@ -119,6 +129,9 @@ class _Drill:
         faults_at: dict[int, list[Callable[[Step], None]]] = {}
         for fault in planned:
             faults_at.setdefault(rng.randrange(len(steps)), []).append(fault)
+        if self._standby:
+            faults_at.setdefault(len(steps) // 3, []).append(self._lose_collector)
+            faults_at.setdefault(len(steps) * 5 // 6, []).append(self._bring_collector_back)
         for number, step in enumerate(steps):
             for fault in faults_at.get(number, ()):
                 fault(step)
@@ -126,29 +139,33 @@ class _Drill:
         self._mischief.shutdown()
         for station in self._stations.values():
             self._revive(station)
-        for link in self._links.values():
+        for link in chain(*self._links.values()):
             link.restore()
 
     def judge(self) -> Verdict:
-        def verdict() -> Verdict:
-            found = self._scenario.compare(patients_in(self._collector.data))
-            lost, duplicated = self._audit()
-            return Verdict(
-                len(self._scenario.truth),
-                len(self._stations),
-                self._faults,
-                self._confirmed.total(),
-                found["lost"] + lost,
-                found["duplicated"] + duplicated,
-                found["misplaced"],
-            )
+        """After a promotion, both the standby and the old collector must have it all."""
+        folders = [self._collector.data]
+        if self._standby:
+            folders.append(self._stations[self._standby].data)
+        eventually(lambda: all(self._verdict_at(folder).clean for folder in folders))
+        return min(map(self._verdict_at, folders), key=lambda verdict: verdict.clean)
 
-        eventually(lambda: verdict().clean)
-        return verdict()
+    def _verdict_at(self, folder: Path) -> Verdict:
+        found = self._scenario.compare(patients_in(folder))
+        lost, duplicated = self._audit(folder)
+        return Verdict(
+            len(self._scenario.truth),
+            len(self._stations),
+            self._faults,
+            self._confirmed.total(),
+            found["lost"] + lost,
+            found["duplicated"] + duplicated,
+            found["misplaced"],
+        )
 
-    def _audit(self) -> tuple[list[str], list[str]]:
+    def _audit(self, folder: Path) -> tuple[list[str], list[str]]:
         """The journal holds each scan as often as it was confirmed, or at most as it was tried."""
-        with Node.for_command(self._collector.data) as node:
+        with Node.for_command(folder) as node:
             events = [codec.decode(row.payload) for row in node.journal.everything()]
         stored = Counter(
             (event.station, text) for event in events if (text := _scanned_text(event.body))
@@ -194,10 +211,12 @@ class _Drill:
     def _kill(self, step: Step) -> None:
         rng = self._rng
         delay_s, pause_s = rng.uniform(0, _STRIKE_WITHIN_S), rng.uniform(0, 1)
-        if rng.random() < 0.25:
-            self._mischief.submit(self._restart_collector, delay_s, pause_s)
-            return
         name = step.station if rng.random() < 0.6 else rng.choice(list(self._stations))
+        if rng.random() < 0.25:
+            if not (self._standby and self._collector_lost):
+                self._mischief.submit(self._restart_collector, delay_s, pause_s)
+                return
+            name = self._standby
         self._revive(self._stations[name])
         self._mischief.submit(_kill_after, self._stations[name], delay_s)
 
@@ -205,11 +224,29 @@ class _Drill:
         with self._collector_in_hand:
             _kill_after(self._collector, delay_s)
             time.sleep(pause_s)
+            if not self._collector_lost:
+                self._collector.start()
+
+    def _lose_collector(self, _: Step) -> None:
+        assert self._standby
+        with self._collector_in_hand:
+            self._collector_lost = True
+            self._collector.kill()
+        standby = self._stations[self._standby]
+        self._revive(standby)
+        promote = TagtrailProcess(standby.data, ["promote"])
+        promote.launch()
+        promote.next_line()
+
+    def _bring_collector_back(self, _: Step) -> None:
+        with self._collector_in_hand:
+            self._collector_lost = False
             self._collector.start()
 
     def _cut(self, step: Step) -> None:
         rng = self._rng
-        links = list(self._links.values()) if rng.random() < 0.3 else [self._links[step.station]]
+        everyone = rng.random() < 0.3
+        links = list(chain(*self._links.values())) if everyone else self._links[step.station]
         fail = rng.choice((LinkProxy.cut, LinkProxy.stall))
         delay_s, length_s = rng.uniform(0, _STRIKE_WITHIN_S), rng.uniform(0, _LONGEST_OUTAGE_S)
 

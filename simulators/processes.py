@@ -4,13 +4,16 @@ import ctypes
 import json
 import os
 import queue
+import random
 import re
 import signal
+import socket
 import subprocess
 import sys
 import threading
 from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -27,6 +30,15 @@ _parent = ThreadPoolExecutor(max_workers=1, thread_name_prefix="parent")
 
 class ProcessError(Exception):
     pass
+
+
+def free_port() -> int:
+    """Below the range of outgoing connections, so that it stays free while its server restarts."""
+    while True:
+        port = random.SystemRandom().randrange(10_000, 32_000)
+        with socket.socket() as probe, suppress(OSError):
+            probe.bind(("127.0.0.1", port))
+            return port
 
 
 def _die_with_parent() -> None:

@@ -46,8 +46,9 @@ class Station:
         *,
         allowed_roles: Collection[Role] = tuple(Role),
         allowed_hospital: str | None = None,
+        standby: bool = False,
     ) -> None:
-        """The last two limit the change of role on the screen. None allows any hospital."""
+        """What is `allowed` limits the change of role on the screen. None allows any hospital."""
         self.node = node
         self.rules = rules
         self.allowed_roles = allowed_roles
@@ -59,7 +60,9 @@ class Station:
         post = self._post_chosen_earlier() or post
         if post.hospital and not self._started_as.hospital:
             node.keep(keep_receiving)
-        self.follower = Follower(node, link, self._describe, hospital=post.hospital)
+        self.follower = Follower(
+            node, link, self._describe, hospital=post.hospital, standby=standby
+        )
         self.checkpoint = Checkpoint(node, post, rules, self.follower.fresh_at)
         self.console = Console(self.checkpoint)
         self.readers = Readers(

@@ -25,4 +25,17 @@ Brokers = Annotated[
         "--broker", metavar="mqtt://HOST:PORT", help="A broker; repeat it to give several to try."
     ),
 ]
+MqttPort = Annotated[
+    int | None,
+    typer.Option(
+        min=0,
+        max=65535,
+        metavar="N",
+        help="As collector, the built-in broker's port: 1883, or 8883 if enrolled.",
+    ),
+]
+Upstream = Annotated[
+    list[str] | None,
+    typer.Option(metavar="mqtt://HOST:PORT", help="As collector, a region's broker to forward to."),
+]
 Listen = Annotated[str, typer.Option(metavar="ADDRESS", help="The address to listen on.")]

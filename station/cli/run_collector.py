@@ -1,7 +1,7 @@
 """Puts a collector's parts together, and runs them until it is told to stop."""
 
 from contextlib import ExitStack
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -14,6 +14,7 @@ from station.sync import sockets
 from station.sync.address import DEFAULT_PORT, DEFAULT_TLS_PORT, Address
 from station.sync.broker import EmbeddedBroker
 from station.sync.follower import Follower
+from station.sync.hub import admit_all
 from station.sync.link import LinkSettings
 from station.sync.messages import Status
 from station.web.server import WebServer
@@ -21,6 +22,7 @@ from station.web.services import Services
 
 if TYPE_CHECKING:
     from station.kit.member import Member
+    from station.kit.web_tls import WebTls
 
 _USUAL_HTTP_PORT = 8080
 
@@ -80,6 +82,26 @@ def run_collector(options: CollectorOptions) -> None:
         stop.wait()
 
 
+def stand_in(
+    stack: ExitStack,
+    services: Services,
+    member: "Member | None",
+    how: Collecting,
+    web_tls: "WebTls | None",
+) -> str:
+    """Start a collector inside a running station. Returns its addresses, in words."""
+    with ExitStack() as parts:
+        broker = start_collecting(parts, services, member, how)
+        # People's cards and bookmarks name the collector's port, not the station's.
+        listening = lifetime.web_socket(lifetime.Exposure(how.listen, None), _USUAL_HTTP_PORT)
+        web = WebServer(replace(services, station=None), listening, member, web_tls)
+        web.start()
+        parts.callback(web.stop)
+        stack.enter_context(parts.pop_all())
+    board = lifetime.url_of(listening, member.enrolment if member else None)
+    return f"broker: {broker}, board: {board}"
+
+
 def start_collecting(
     stack: ExitStack, services: Services, member: "Member | None", how: Collecting
 ) -> Address:
@@ -96,9 +118,12 @@ def start_collecting(
             brokers = [broker.address]
         if member:
             member.introduce(everyone=True)
-            collector = Collector(node, member.collector_link(lambda: brokers), member.admit)
-        else:
-            collector = Collector(node, LinkSettings(lambda: brokers))
+        collector = Collector(
+            node,
+            (member.collector_link if member else LinkSettings)(lambda: brokers),
+            member.admit if member else admit_all,
+            services.station.follower.status if services.station else None,
+        )
         collector.start()
         parts.callback(collector.stop)
         if how.upstream:
@@ -108,5 +133,6 @@ def start_collecting(
             forwarder.start()
             parts.callback(forwarder.stop)
         services.collector = collector
+        parts.callback(setattr, services, "collector", None)
         stack.enter_context(parts.pop_all())
     return brokers[0]

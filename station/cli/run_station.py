@@ -12,10 +12,13 @@ from station.checkpoint.checkpoint import Post
 from station.checkpoint.feedback import Feedback
 from station.checkpoint.running import Hardware, Station
 from station.cli import lifetime
+from station.cli.standby import Standby
+from station.collector.promotion import Promotion
 from station.incident.cards import checked_code
 from station.incident.errors import RefusedError
 from station.incident.events.base import Role
 from station.incident.tags import TagRules
+from station.journal.database import JournalError
 from station.journal.node import Node
 from station.journal.projection import keep_open, keep_receiving
 from station.sync.address import DEFAULT_PORT, DEFAULT_TLS_PORT, Address
@@ -41,6 +44,10 @@ class StationOptions:
     hardware: Hardware
     tag_patterns: list[str]
     as_json: bool
+    standby: bool
+    # For when a standby has taken over.
+    mqtt_port: int | None
+    upstream: list[str]
 
 
 def run_station(options: StationOptions) -> None:
@@ -50,13 +57,16 @@ def run_station(options: StationOptions) -> None:
     post = (
         _enrolled_post(options, enrolment) if enrolment else _post(options.role, options.hospital)
     )
-    rules = TagRules(options.tag_patterns)
+    rules, standby = TagRules(options.tag_patterns), _is_standby(options, post, enrolment)
+    upstream = lifetime.brokers_from(options.upstream, enrolled=enrolment is not None)
     brokers = lifetime.brokers_from(options.brokers, enrolled=enrolment is not None) or [
         Address(LOOPBACK, DEFAULT_TLS_PORT if enrolment else DEFAULT_PORT)
     ]
     with ExitStack() as stack:
         keep = keep_receiving if post.hospital else keep_open
         node = stack.enter_context(Node.running(options.data, name, keep=keep))
+        with suppress(JournalError):
+            Promotion(node).offer(standby)
         member = lifetime.join(enrolment, node)
         if member:
             member.introduce(everyone=False)
@@ -67,8 +77,9 @@ def run_station(options: StationOptions) -> None:
             rules,
             options.hardware,
             (member.station_link if member else LinkSettings)(lambda: brokers),
-            allowed_roles=enrolment.machine.roles if enrolment else tuple(Role),
+            allowed_roles=_allowed_roles(enrolment, standby),
             allowed_hospital=enrolment.machine.hospital if enrolment else None,
+            standby=standby,
         )
         station.screen_url = lifetime.url_of(listening, enrolment)
         _log.info("screen: %s", station.screen_url)
@@ -82,11 +93,36 @@ def run_station(options: StationOptions) -> None:
         from station.web.server import WebServer
         from station.web.services import Services
 
-        web = WebServer(Services(node, station=station), listening, member, web_tls)
+        services = Services(node, station=station)
+        web = WebServer(services, listening, member, web_tls)
         web.start()
         stack.callback(web.stop)
         lifetime.settle_memory()
+        if standby:
+            from station.cli.run_collector import Collecting, stand_in
+
+            how = Collecting(exposure.listen, options.mqtt_port, upstream=upstream)
+            Standby(
+                station, lambda parts: stand_in(parts, services, member, how, web_tls)
+            ).serve_until(stop)
         stop.wait()
+
+
+def _is_standby(options: StationOptions, post: Post, enrolment: "Enrolment | None") -> bool:
+    standby = enrolment.machine.may_collect if enrolment else options.standby
+    if options.standby and not standby:
+        raise RefusedError("this enrolment is not a standby's; enroll it again with --standby")
+    if standby and post.hospital:
+        raise RefusedError("only a scene station holds all that a standby needs; remove --standby")
+    if not standby and (options.mqtt_port is not None or options.upstream):
+        raise RefusedError("--mqtt-port and --upstream are for a standby; use --broker here")
+    return standby
+
+
+def _allowed_roles(enrolment: "Enrolment | None", standby: bool) -> tuple[Role, ...]:
+    if enrolment:
+        return enrolment.machine.roles
+    return (Role.TREATMENT, Role.LOADING) if standby else tuple(Role)
 
 
 def _enrolled_post(options: StationOptions, enrolment: "Enrolment") -> Post:

@@ -1,6 +1,7 @@
 """The running collector: it answers stations, and keeps the time and the incidents in order."""
 
 import re
+from collections.abc import Callable
 
 from station.collector.placing import Placer
 from station.collector.roster import Roster, StationState
@@ -20,9 +21,18 @@ _PAUSE_S = 0.05
 
 
 class Collector(Pump):
-    def __init__(self, node: Node, settings: LinkSettings, admit: Admit = admit_all) -> None:
+    def __init__(
+        self,
+        node: Node,
+        settings: LinkSettings,
+        admit: Admit = admit_all,
+        own_station: Callable[[], Status] | None = None,
+    ) -> None:
+        """`own_station` describes the standby in which it runs, if it does."""
         super().__init__(node, "collector")
-        self.own_clock = OwnClock(node)
+        standing_in = own_station is not None
+        self.own_clock = OwnClock(node, standing_in=standing_in)
+        self._own_station = own_station
         self._roster = Roster(node)
         self._link = Link(
             settings,
@@ -32,7 +42,7 @@ class Collector(Pump):
             self,
         )
         self._placer = Placer(node)
-        self._hub = Hub(node, self._link.publish, self._on_stored, admit)
+        self._hub = Hub(node, self._link.publish, self._on_stored, admit, standing_in=standing_in)
         self._kept_house_at = 0
         self.linked = False
 
@@ -48,6 +58,7 @@ class Collector(Pump):
 
     def stations(self) -> list[StationState]:
         with self.node.lock:
+            self._hear_own_station()
             return self._roster.states()
 
     def pause_s(self) -> float:
@@ -78,8 +89,14 @@ class Collector(Pump):
             return
         self._kept_house_at = now
         self.own_clock.check()
+        self._hear_own_station()
         self._roster.record_changes()
         self._placer.tick()
+
+    def _hear_own_station(self) -> None:
+        if self._own_station:
+            self._roster.heard(self.node.station, self.node.run)
+            self._roster.stated(self.node.station, self._own_station())
 
     def _on_stored(self, station: str, push: Push, entries: list[Entry]) -> None:
         if entries:

@@ -14,16 +14,32 @@ _DATABASE_POINTER = "database-url"
 def claim(folder: Path) -> int:
     """Lock the folder until the returned descriptor is closed or the process ends."""
     create(folder)
-    # The folder itself is locked, which works on a full or read-only disk too.
-    descriptor = os.open(folder, os.O_RDONLY)
     try:
-        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        return _locked(folder)
     except BlockingIOError as error:
-        os.close(descriptor)
         raise RefusedError(
             f"another station or collector is already running on {folder}; "
             "stop it, or give this one its own --data folder"
         ) from error
+
+
+def in_use(folder: Path) -> bool:
+    """Whether a station or collector is running on it."""
+    try:
+        os.close(_locked(folder))
+    except BlockingIOError:
+        return True
+    return False
+
+
+def _locked(folder: Path) -> int:
+    # The folder itself is locked, which works on a full or read-only disk too.
+    descriptor = os.open(folder, os.O_RDONLY)
+    try:
+        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except OSError:
+        os.close(descriptor)
+        raise
     return descriptor
 
 

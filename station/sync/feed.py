@@ -22,9 +22,9 @@ _SMALLEST_EVENT_BYTES = 150
 class Scope:
     """The incidents that a pull covers, as the picture stands."""
 
-    def __init__(self, node: Node, hospital: str | None, only: list[str] | None) -> None:
-        picture, now = node.picture, node.now()
-        self.asked = picture.filings_version, hospital, only
+    def __init__(self, node: Node, pull: Pull, hospital: str | None) -> None:
+        picture, now, only = node.picture, node.now(), pull.incidents
+        self._made_for = picture.filings_version, hospital, only, pull.standby
         self.named = {
             key
             for incident in picture.incidents.values()
@@ -32,7 +32,7 @@ class Scope:
             for key in incident.keys
         }
         # A hospital's work goes on after closing, and its scene's collector wants to hear of it.
-        after_closing = hospital is not None or only is not None
+        after_closing = hospital is not None or only is not None or pull.standby
         self.incidents = [
             incident
             for incident in picture.incidents.values()
@@ -43,8 +43,12 @@ class Scope:
         self.shelves |= {key for key in self.named if picture.filings[key].undecided}
         # A cursor has passed over what was out of scope, so it is void once the scope widens.
         widenings = sum(self._widenings(node, key) for key in picture.filings)
-        text = repr((hospital, only, widenings))
+        text = repr((hospital, only, pull.standby, widenings))
         self.stamp = hashlib.sha256(text.encode()).hexdigest()[:8]
+
+    def fits(self, node: Node, pull: Pull, hospital: str | None) -> bool:
+        version = node.picture.filings_version
+        return self._made_for == (version, hospital, pull.incidents, pull.standby)
 
     @staticmethod
     def _widenings(node: Node, key: str) -> int:
@@ -104,13 +108,9 @@ class StationFeed:
 
     def _scope_for(self, pull: Pull, hospital: str | None) -> Scope:
         before = self._scope
-        if before and before.asked == (
-            self._node.picture.filings_version,
-            hospital,
-            pull.incidents,
-        ):
+        if before and before.fits(self._node, pull, hospital):
             return before
-        self._scope = Scope(self._node, hospital, pull.incidents)
+        self._scope = Scope(self._node, pull, hospital)
         if before and before.stamp != self._scope.stamp:
             self._position, self._stored_by, self._cursor = 0, "", None
             self._details = _OwnPatientsDetails(self._node)

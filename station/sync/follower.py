@@ -37,15 +37,19 @@ class Follower(Pump):
         *,
         hospital: str | None = None,
         forwarding: bool = False,
+        standby: bool = False,
     ) -> None:
         """`describe` gives the role, readers and screen; the rest of the status is added here."""
         super().__init__(node, "follower")
+        # This node is a collector itself. It still seeks others, so that two converge.
+        self.collecting = False
         self._describe = describe
         self._uplink = Uplink(
             node,
             lambda payload: self._link.publish(topics.up(node.station), payload),
             hospital=hospital,
             forwarding=forwarding,
+            standby=standby,
         )
         self._link: Link = Link(
             settings,
@@ -72,16 +76,31 @@ class Follower(Pump):
             self._uplink.hospital = hospital
         self.wake()
 
-    def in_touch(self) -> bool:
+    def other_answers(self) -> bool:
         return self._uplink.in_touch
 
+    def regular_answers(self) -> bool:
+        """The collector that answers is no promoted standby."""
+        return self._uplink.in_touch and not self._uplink.with_stand_in
+
     def fresh_at(self) -> int | None:
-        return self._uplink.fresh_at
+        return self.node.clock.mono_ms() if self.collecting else self._uplink.fresh_at
 
     def state(self) -> LinkState:
+        if self.collecting:
+            return LinkState(True, 0, 0)
         fresh_at = self.fresh_at()
         age_ms = None if fresh_at is None else self.node.clock.mono_ms() - fresh_at
-        return LinkState(self.in_touch(), self._waiting, age_ms)
+        return LinkState(self._uplink.in_touch, self._waiting, age_ms)
+
+    def status(self) -> Status:
+        node = self.node
+        return structs.replace(
+            self._describe(),
+            waiting=0 if self.collecting else self._waiting,
+            fault=node.fault,
+            notices=node.notices[-16:],
+        )
 
     def on_link(self, up: bool) -> None:
         self._stated = None
@@ -116,10 +135,7 @@ class Follower(Pump):
             self._waiting, self._counted_at = self._uplink.backlog.count(), now
 
     def _state_status(self) -> None:
-        node, now = self.node, self.node.clock.mono_ms()
-        status = structs.replace(
-            self._describe(), waiting=self._waiting, fault=node.fault, notices=node.notices[-16:]
-        )
+        node, now, status = self.node, self.node.clock.mono_ms(), self.status()
         if status != self._stated or now - self._stated_at >= _RESTATE_EVERY_MS:
             self._stated, self._stated_at = status, now
             self._link.publish(topics.status(node.station), messages.encode(status), retain=True)

@@ -51,7 +51,10 @@ class Hub:
         send: Callable[[str, bytes], None],
         on_stored: Callable[[str, Push, list[Entry]], None],
         admit: Admit = admit_all,
+        *,
+        standing_in: bool = False,
     ) -> None:
+        self._standing_in = standing_in
         self._node = node
         self._send = send
         self._on_stored = on_stored
@@ -113,6 +116,7 @@ class Hub:
             trusted=not now.approximate,
             relay=rights.relay,
             waiting_pull=peer.pull.id if peer.pull else None,
+            standing_in=self._standing_in,
         )
         self._answer(peer, pong)
 

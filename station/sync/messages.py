@@ -53,6 +53,8 @@ class Pull(_Message, tag="pull"):
     incidents: list[Name] | None = None
     # The collector whose answer to the pull before was stored, if one was.
     stored_from: Name | None = None
+    # It may have to serve hospitals, so it wants closed incidents for as long as they do.
+    standby: bool = False
 
 
 class _Answer(_Message):
@@ -69,6 +71,8 @@ class Pong(_Answer, tag="pong"):
     # Whether this station may pass on other stations' events.
     relay: bool
     waiting_pull: Number | None = None
+    # From a promoted standby.
+    standing_in: bool = False
 
 
 class Ack(_Answer, tag="ack"):

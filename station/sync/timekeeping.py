@@ -30,13 +30,17 @@ def learn_from(node: Node, pong: Pong) -> None:
 class OwnClock:
     """A collector's time: its system clock, unless a person has said otherwise."""
 
-    def __init__(self, node: Node) -> None:
+    def __init__(self, node: Node, *, standing_in: bool = False) -> None:
+        """A standby keeps the time that it learned from the collector, over its own clock."""
         self._node = node
+        self._standing_in = standing_in
         self._recorded: ClockSet | None = None
 
     def check(self) -> None:
         clock, last = self._node.clock, self._recorded
         reading = ClockSet(clock.wall_ms() - clock.mono_ms(), clock.wall_is_trusted())
+        if last is None and self._knows_better_than(reading):
+            return
         if last is None or (
             reading.trusted
             and not last.by_person
@@ -46,6 +50,13 @@ class OwnClock:
 
     def set(self, utc_ms: int, who: str | None = None) -> None:
         self._record(ClockSet(utc_ms - self._node.clock.mono_ms(), True, by_person=True), who)
+
+    def _knows_better_than(self, reading: ClockSet) -> bool:
+        node = self._node
+        known = node.picture.clocks.correction(node.run, node.clock.mono_ms())
+        if known is None:
+            return False
+        return not reading.trusted or (self._standing_in and not known.approximate)
 
     def _record(self, reading: ClockSet, who: str | None) -> None:
         self._node.record(reading, who=who)

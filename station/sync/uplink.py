@@ -25,6 +25,7 @@ class _Contact:
     outbox: Outbox
     heard_at: int
     relay: bool = False
+    standing_in: bool = False
     # Collectors that share a database all answer.
     collectors: set[str] = field(default_factory=set)
     size: BatchSize = field(default_factory=lambda: BatchSize(_LARGEST_FEED_BYTES))
@@ -44,6 +45,7 @@ class Uplink:
         *,
         hospital: str | None = None,
         forwarding: bool = False,
+        standby: bool = False,
     ) -> None:
         """`forwarding` is for a scene's collector, which wants back only its own incidents."""
         self.backlog = Backlog(node)
@@ -53,6 +55,7 @@ class Uplink:
         self._send = send
         self.hospital = hospital
         self._forwarding = forwarding
+        self._standby = standby
         self._ids = itertools.count(1)
         self._contact: _Contact | None = None
         self._connected_at: int | None = None
@@ -64,6 +67,10 @@ class Uplink:
         """A collector is answering, and its feed has been followed to the end."""
         contact = self._contact
         return contact is not None and contact.caught_up and not self.silent
+
+    @property
+    def with_stand_in(self) -> bool:
+        return self._contact is not None and self._contact.standing_in
 
     @property
     def answered(self) -> bool:
@@ -146,7 +153,7 @@ class Uplink:
         )
 
     def _on_pong(self, contact: _Contact, pong: Pong) -> None:
-        contact.relay = pong.relay
+        contact.relay, contact.standing_in = pong.relay, pong.standing_in
         contact.outbox.overtaken_by(pong.mono)
         if contact.pull and contact.pulled_at < pong.mono and pong.waiting_pull != contact.pull.id:
             contact.pull = None
@@ -178,6 +185,7 @@ class Uplink:
             self.hospital,
             self._incidents(),
             contact.stored_from,
+            self._standby,
         )
         contact.pulled_at, contact.stored_from = now, None
         self._send(messages.encode(contact.pull))

@@ -1,17 +1,15 @@
 """What the tests need from the machine."""
 
 import os
-import random
 import shutil
-import socket
 import time
-from contextlib import suppress
 from pathlib import Path
 
 import pytest
 
+from simulators.processes import free_port as free_port
+
 ROOT = Path(__file__).resolve().parents[2]
-_ports = random.SystemRandom()
 
 
 def lacking(package):
@@ -25,15 +23,6 @@ def lacking(package):
 def program(name, package):
     found = shutil.which(name) or shutil.which(name, path="/usr/sbin:/sbin")
     return found or lacking(package)
-
-
-def free_port():
-    """Below the range of outgoing connections, so that it stays free while its server restarts."""
-    while True:
-        port = _ports.randrange(10_000, 32_000)
-        with socket.socket() as probe, suppress(OSError):
-            probe.bind(("127.0.0.1", port))
-            return port
 
 
 def wait_until(condition, what="the condition", timeout_s=60):

@@ -3,7 +3,7 @@ from typing import Annotated
 import typer
 
 from station.cli.exposure_options import EnrolmentPath, WebCertificate, WebKey
-from station.cli.options import Brokers, Data, HttpPort, Listen
+from station.cli.options import Brokers, Data, HttpPort, Listen, MqttPort, Upstream
 
 app = typer.Typer()
 
@@ -11,15 +11,7 @@ app = typer.Typer()
 @app.command()
 def collector(
     data: Data,
-    mqtt_port: Annotated[
-        int | None,
-        typer.Option(
-            min=0,
-            max=65535,
-            metavar="N",
-            help="The built-in broker's port: 1883, or 8883 if enrolled.",
-        ),
-    ] = None,
+    mqtt_port: MqttPort = None,
     brokers: Brokers = None,
     http_port: HttpPort = None,
     listen: Listen = "127.0.0.1",
@@ -30,12 +22,7 @@ def collector(
         str | None,
         typer.Option("--db", metavar="URL", help="Keep the journal in postgresql://…"),
     ] = None,
-    upstream: Annotated[
-        list[str] | None,
-        typer.Option(
-            metavar="mqtt://HOST:PORT", help="A regional collector's broker to forward to."
-        ),
-    ] = None,
+    upstream: Upstream = None,
     name: Annotated[
         str | None,
         typer.Option("--id", metavar="NAME", help="Its name in the journal and upstream."),

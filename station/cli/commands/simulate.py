@@ -21,6 +21,12 @@ def simulate(
     wrong_clocks: Annotated[
         bool, typer.Option("--wrong-clocks", help="Stations start in other years, and jump.")
     ] = False,
+    promotion: Annotated[
+        bool,
+        typer.Option(
+            "--promotion", help="The collector is lost, a standby takes over, and it comes back."
+        ),
+    ] = False,
     seed: Annotated[int, typer.Option(metavar="N", help="Picks the incident and the faults.")] = 1,
     data: Annotated[
         Path | None,
@@ -36,6 +42,7 @@ def simulate(
     """
     from simulators.drill import Faults, run_drill
 
-    verdict = run_drill(patients, stations, Faults(kills, cuts, wrong_clocks), seed, data)
+    faults = Faults(kills, cuts, wrong_clocks, promotion)
+    verdict = run_drill(patients, stations, faults, seed, data)
     print(verdict.as_json() if as_json else verdict.in_words())
     raise typer.Exit(0 if verdict.clean else 1)

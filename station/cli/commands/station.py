@@ -4,7 +4,7 @@ from typing import Annotated
 import typer
 
 from station.cli.exposure_options import EnrolmentPath, WebCertificate, WebKey
-from station.cli.options import Brokers, Data, HttpPort, Listen
+from station.cli.options import Brokers, Data, HttpPort, Listen, MqttPort, Upstream
 from station.incident.events.base import Role
 
 app = typer.Typer()
@@ -48,6 +48,11 @@ def station(
     enrolment: EnrolmentPath = None,
     web_certificate: WebCertificate = None,
     web_key: WebKey = None,
+    standby: Annotated[
+        bool, typer.Option("--standby", help="It may take over as collector: see 'promote'.")
+    ] = False,
+    mqtt_port: MqttPort = None,
+    upstream: Upstream = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object a read.")] = False,
 ) -> None:
     """Run a checkpoint. It scans whether or not a collector answers.
@@ -72,5 +77,8 @@ def station(
             tag_patterns=tag_patterns or [],
             exposure=Exposure(listen, http_port, enrolment, web_certificate, web_key),
             as_json=as_json,
+            standby=standby,
+            mqtt_port=mqtt_port,
+            upstream=upstream or [],
         )
     )

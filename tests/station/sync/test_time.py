@@ -1,4 +1,5 @@
 from station.incident.events.base import Moment
+from station.sync.timekeeping import OwnClock
 from tests.support.desk import START_MS
 
 IN_1970 = -START_MS
@@ -61,3 +62,19 @@ def test_a_steady_clock_is_recorded_once(wire):
     station = wire.station("treatment", wire.collector())
     wire.run(seconds=30)
     assert station.stored().count(b"clock_synced") == 1
+
+
+def test_a_standby_keeps_the_collectors_time_over_its_own_clock(wire):
+    station = wire.station("treatment", wire.collector())
+    station.clock.wall_error_ms = 3 * 3_600_000
+    wire.run()
+    OwnClock(station.node, standing_in=True).check()
+    assert station.node.now() == Moment(true_time(wire))
+
+
+def test_a_time_set_by_hand_outlasts_a_restart_of_the_collector(wire):
+    collector = wire.collector(wall_error_ms=IN_1970)
+    collector.own_clock.set(true_time(wire))
+    collector.start()
+    wire.run()
+    assert collector.node.now() == Moment(true_time(wire))
