@@ -1,12 +1,14 @@
 """The kit's machines and people, and the access log, as tables for a terminal."""
 
 from collections.abc import Iterable, Sequence
+from datetime import UTC, datetime
 from typing import Any
 
 from rich import box
 from rich.console import Console
 from rich.table import Table
 
+from station.kit.access_log import Access
 from station.kit.records import Machine, Record
 
 _UNLIMITED_WIDTH = 1000
@@ -32,7 +34,7 @@ def print_listing(rows: Sequence[dict[str, Any]]) -> None:
     if not rows:
         print("Nobody yet. Start with 'tagtrail enroll' or 'tagtrail people add'.")
         return
-    print_table(
+    _print_table(
         ("Name", "Kind", "Role", "Hospital", "Signs in by", "State"),
         (
             (
@@ -48,7 +50,34 @@ def print_listing(rows: Sequence[dict[str, Any]]) -> None:
     )
 
 
-def print_table(columns: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+def logged(access: Access) -> dict[str, Any]:
+    return {
+        "at": f"{datetime.fromtimestamp(access.at / 1000, UTC):%Y-%m-%dT%H:%M:%SZ}",
+        "approximate": access.approximate,
+        "who": access.who,
+        "what": access.what,
+        "about": access.about,
+        "address": access.address,
+    }
+
+
+def print_access_log(rows: Sequence[dict[str, Any]]) -> None:
+    _print_table(
+        ("Time (UTC)", "Who", "What", "About", "From"),
+        (
+            (
+                "~" * row["approximate"] + row["at"].replace("T", " ").removesuffix("Z"),
+                row["who"],
+                row["what"],
+                ", ".join(f"{key} {value}" for key, value in row["about"].items()),
+                row["address"],
+            )
+            for row in rows
+        ),
+    )
+
+
+def _print_table(columns: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     console = Console(markup=False, emoji=False, highlight=False)
     if not console.is_terminal:
         console.width = _UNLIMITED_WIDTH

@@ -49,7 +49,7 @@ def tell(kit: "Kit", url: str | None, folder: Path | None) -> None:
         raise RefusedError(f"NOT yet in force: {error}, then run 'tagtrail kit send'") from error
     if url or folder:
         print(f"{url or folder} has been told. Stations learn of it as they connect.")
-    else:
+    elif kit.machines():
         print(
             "Machines that are already enrolled do not know yet. Tell the collector with "
             "'tagtrail kit send --to https://HOST:PORT'."

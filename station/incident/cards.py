@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from station.incident.errors import RefusedError
 from station.incident.events.base import MAX_CODE_CHARS, Category
-from station.incident.tags import CARD_PREFIX, checked_tag, normalise
+from station.incident.tags import CARD_PREFIX, KEY_PREFIX, checked_tag, normalise
 
 
 class CardKind(StrEnum):
@@ -31,6 +31,8 @@ _PLAIN = (CardKind.DEPART, CardKind.UNDO, CardKind.UNLOAD, CardKind.LINK, CardKi
 def card_in(text: str) -> Card | None:
     """None if it is no card at all. A damaged card is refused, so that it is never a patient."""
     text = normalise(text)
+    if KEY_PREFIX in text:
+        raise RefusedError("that is a sign-in card; open it with a phone, and scan the tag here")
     if not text.startswith(CARD_PREFIX):
         return None
     word, _, value = text.removeprefix(CARD_PREFIX).partition(".")

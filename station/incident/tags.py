@@ -13,6 +13,8 @@ MAX_READ_CHARS = 512
 CARD_PREFIX = "TT."
 # A belongings stub is this prefix and the patient's tag number.
 PROPERTY_PREFIX = "TT.BAG."
+# What follows this on a sign-in card is a secret.
+KEY_PREFIX = "TT.KEY."
 
 _AIM_IDENTIFIER = re.compile(r"^\][A-Za-z][0-9A-Za-z]")
 

@@ -2,13 +2,16 @@
 
 import logging
 import os
+import pwd
 import threading
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 import msgspec
 from msgspec import Struct
 
+from station.incident.events.base import Millis
 from station.journal.node import Node
 
 _log = logging.getLogger(__name__)
@@ -20,7 +23,7 @@ _MAX_REMEMBERED = 10_000
 
 
 class Access(Struct, omit_defaults=True):
-    at: int
+    at: Millis
     who: str
     # A route's pattern or a command's name, never what was typed or shown.
     what: str
@@ -36,20 +39,17 @@ class AccessLog:
         self._written_at: dict[object, int] = {}
         self._failing = False
         self._lock = threading.Lock()
+        # From now on commands write to it too.
+        with suppress(OSError):
+            (node.folder / _FILE).touch(0o600)
 
     def note(
-        self,
-        who: str,
-        what: str,
-        address: str = "",
-        about: dict[str, str] | None = None,
-        *,
-        each_time: bool = False,
+        self, who: str, what: str, address: str = "", about: dict[str, str] | None = None
     ) -> None:
         about, mono = about or {}, self._node.clock.mono_ms()
         key = who, what, address, *about.values()
         last = self._written_at.get(key)
-        if not each_time and last is not None and mono - last < _REPEAT_AFTER_MS:
+        if last is not None and mono - last < _REPEAT_AFTER_MS:
             return
         now = self._node.now()
         line = msgspec.json.encode(Access(now.ms, who, what, address, about, now.approximate))
@@ -76,12 +76,25 @@ class AccessLog:
         return not self._failing
 
 
+def has_access_log(folder: Path) -> bool:
+    """True where an enrolled station or collector has run."""
+    return (folder / _FILE).is_file()
+
+
+def log_command(node: Node, command: str, **about: str) -> None:
+    """For a command that shows or exports personal details."""
+    if has_access_log(node.folder):
+        try:
+            user = os.environ.get("SUDO_USER") or pwd.getpwuid(os.getuid()).pw_name
+        except KeyError:
+            user = str(os.getuid())
+        AccessLog(node).note(f"{user} (command line)", f"tagtrail {command}", about=about)
+
+
 def read_access_log(folder: Path) -> Iterator[Access]:
     """A line torn by a power cut is passed over."""
-    path, decoder = folder / _FILE, msgspec.json.Decoder(Access)
-    if not path.exists():
-        return
-    with path.open("rb") as lines:
+    decoder = msgspec.json.Decoder(Access)
+    with (folder / _FILE).open("rb") as lines:
         for line in lines:
             try:
                 yield decoder.decode(line)

@@ -18,7 +18,8 @@ from cryptography.x509.oid import ExtendedKeyUsageOID, NameOID
 
 from station.incident.errors import RefusedError
 
-_ALWAYS_FROM = datetime(1960, 1, 1, tzinfo=UTC)
+# Firefox refuses a certificate that is dated earlier.
+_ALWAYS_FROM = datetime(1970, 1, 1, tzinfo=UTC)
 # RFC 5280, 4.1.2.5: the date that stands for no expiry.
 _ALWAYS_UNTIL = datetime(9999, 12, 31, 23, 59, 59, tzinfo=UTC)
 _HOST_NAME = re.compile(r"(?=.{1,253}\Z)([a-z0-9-]{1,63}\.)*[a-z0-9-]{1,63}\Z")

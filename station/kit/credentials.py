@@ -8,6 +8,7 @@ import secrets
 import unicodedata
 
 from station.incident.errors import RefusedError
+from station.incident.tags import KEY_PREFIX
 
 # Every station holds the hashes, so a password must withstand guessing at leisure.
 MIN_PASSWORD_CHARS = 12
@@ -15,7 +16,6 @@ MAX_PASSWORD_CHARS = 200
 _FEWEST_DIFFERENT_CHARS = 5
 # 16 MB a try, which a Pi Zero can spare; repeated five times over to make up for it.
 _COST = 2**14, 8, 5
-_CARD_PREFIX = "TT.KEY."
 # Base 32 of 120 random bits.
 _CARD_KEY = re.compile(r"[A-Z2-7]{24}")
 _EASILY_TYPED = "abcdefghjkmnpqrstuvwxyz23456789"
@@ -48,16 +48,16 @@ def password_fits(password: str, stored: str | None) -> bool:
 
 
 def new_card_key() -> str:
-    return _CARD_PREFIX + base64.b32encode(secrets.token_bytes(15)).decode()
+    return KEY_PREFIX + base64.b32encode(secrets.token_bytes(15)).decode()
 
 
 def typed_form(card_key: str) -> str:
-    return " ".join(re.findall("....", card_key.removeprefix(_CARD_PREFIX)))
+    return " ".join(re.findall("....", card_key.removeprefix(KEY_PREFIX)))
 
 
 def hash_card(text: str) -> str:
     """Of a card's key, its whole link as a scanner types it, or the letters printed under it."""
-    key = re.sub(r"[\s-]", "", text.upper()).rpartition(_CARD_PREFIX)[2]
+    key = re.sub(r"[\s-]", "", text.upper()).rpartition(KEY_PREFIX)[2]
     # Base 32 has neither 0, 1 nor 8, so whoever typed one meant the letter.
     key = key.translate(str.maketrans("018", "OIB"))
     return hashlib.sha256(key.encode()).hexdigest() if _CARD_KEY.fullmatch(key) else ""

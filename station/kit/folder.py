@@ -3,6 +3,7 @@
 import fcntl
 import os
 import re
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -34,6 +35,8 @@ _MAX_PERSON_CHARS = 60
 
 def write_private(path: Path, content: bytes) -> None:
     """Whole or not at all, and for its owner only."""
+    if path.exists() and not path.is_file():
+        raise RefusedError(f"cannot write {path}, which is no ordinary file; give a file's name")
     draft = path.with_name(f".{path.name}.new")
     try:
         draft.unlink(missing_ok=True)
@@ -49,6 +52,13 @@ def write_private(path: Path, content: bytes) -> None:
         raise RefusedError(
             f"cannot write {path}: {error.strerror}; choose another place"
         ) from error
+
+
+def checked_person_name(text: str) -> str:
+    name = " ".join(text.split())
+    if not (name.isprintable() and 1 <= len(name) <= _MAX_PERSON_CHARS):
+        raise RefusedError(f"a name has 1 to {_MAX_PERSON_CHARS} printable characters; correct it")
+    return name
 
 
 class Kit:
@@ -105,6 +115,10 @@ class Kit:
     def certificate_file(self) -> Path:
         return self.folder / _CERTIFICATE
 
+    def machines(self) -> list[Machine]:
+        """Revoked or not."""
+        return [record for record, _ in self.directory.standing() if isinstance(record, Machine)]
+
     def signed_records(self) -> tuple[Signed, ...]:
         return tuple(signed for _, signed in self.directory.standing())
 
@@ -138,18 +152,25 @@ class Kit:
         except ValueError as error:
             raise self._damaged() from error
 
-    def admit(self, person: Person) -> Person:
-        """Add a person, or replace what was said of them."""
-        name = " ".join(person.name.split())
-        if not (name.isprintable() and 1 <= len(name) <= _MAX_PERSON_CHARS):
-            raise RefusedError(
-                f"a name has 1 to {_MAX_PERSON_CHARS} printable characters; correct it"
-            )
+    def person(self, name: str) -> Person:
+        person = self.directory.person(name)
+        if person is None:
+            raise RefusedError(f"no person in force is called {name!r}; see 'tagtrail kit list'")
+        return person
+
+    def require_unused(self, name: str) -> None:
+        """For a new person. A revoked person's name may be used again."""
         if isinstance(self.directory.named(name), Machine):
             raise RefusedError(f"{name} is a machine's name; take another")
-        person = structs.replace(person, name=name)
+        if self.directory.person(name):
+            raise RefusedError(
+                f"{name} is already in the kit; use 'tagtrail people password' or 'card', "
+                "or revoke them first to change their role"
+            )
+
+    def admit(self, person: Person) -> None:
+        """Add a person, or replace what was said of them."""
         self._state(person)
-        return person
 
     def revoke(self, name: str) -> Record:
         record = self.directory.named(name)
@@ -163,9 +184,9 @@ class Kit:
 
     def revocation_list(self) -> str:
         return self.authority.revocation_list(
-            self._issued_file(record.name).with_suffix(".crt").read_bytes()
-            for record, _ in self.directory.standing()
-            if isinstance(record, Machine) and record.revoked
+            self._issued_file(machine.name).with_suffix(".crt").read_bytes()
+            for machine in self.machines()
+            if machine.revoked
         )
 
     def _issue(self, machine: Machine, key_text: str, addresses: Sequence[str]) -> None:
@@ -194,7 +215,9 @@ class Kit:
         write_private(self._issued_file(name), file.as_bytes())
 
     def _state(self, record: Record) -> None:
-        number = 1 + max((each.number for each, _ in self.directory.standing()), default=0)
+        last = max((each.number for each, _ in self.directory.standing()), default=0)
+        # By the clock too, so that a kit restored from an old copy outranks what it has forgotten.
+        number = max(last + 1, time.time_ns() // 1_000_000)
         self.directory.add(records.sign(structs.replace(record, number=number), self.authority.key))
         text = msgspec.json.format(msgspec.json.encode(self.signed_records()))
         write_private(self.folder / _RECORDS, text + b"\n")

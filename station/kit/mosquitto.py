@@ -62,7 +62,7 @@ set_tcp_nodelay true
 
 
 def _acl(kit: Kit, chosen: Sequence[str]) -> str:
-    machines = [record for record, _ in kit.directory.standing() if isinstance(record, Machine)]
+    machines = kit.machines()
     able = [machine.name for machine in machines if machine.may_collect and not machine.revoked]
     if not able:
         raise RefusedError("no collector is enrolled; run 'tagtrail enroll NAME --role collector'")

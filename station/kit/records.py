@@ -1,6 +1,7 @@
 """What the authority says of stations and people, and which of its words stand."""
 
 import base64
+import unicodedata
 from collections.abc import Iterable
 from enum import StrEnum
 
@@ -27,7 +28,7 @@ class Duty(StrEnum):
 
 
 class _Record(Struct, frozen=True, omit_defaults=True, kw_only=True, tag_field="type"):
-    # The kit counts its records, so the later one is known without a clock.
+    # It rises with each record of the kit, so a station knows the later one without a clock.
     number: int = 0
     revoked: bool = False
 
@@ -68,7 +69,7 @@ def sign(record: Record, key: ec.EllipticCurvePrivateKey) -> Signed:
 
 def key_of(name: str) -> str:
     """Stations and people share one set of names, in which letter case does not count."""
-    return " ".join(name.split()).casefold()
+    return " ".join(unicodedata.normalize("NFKC", name).split()).casefold()
 
 
 class Directory:

@@ -151,9 +151,11 @@ class Hub:
         return own
 
     def _feed(self, peer: _Peer, pull: Pull, now: int) -> None:
-        if self._admit(peer.station) is None:
+        if (rights := self._admit(peer.station)) is None:
             peer.pull = None
             return
+        # A newly enrolled station's rights can become known while its pull waits.
+        peer.hospital = rights.hospital or pull.hospital
         events, more = peer.feed.take(pull, peer.hospital)
         if events or (peer.owed_answer and not more):
             peer.pull, peer.owed_answer, peer.fed_at = None, more, now

@@ -11,7 +11,7 @@ import ssl
 import threading
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeVar
 
 import paho.mqtt.client as mqtt
 from paho.mqtt.enums import CallbackAPIVersion
@@ -20,6 +20,7 @@ from station.sync.address import Address
 from station.sync.identities import identity_in
 
 _log = logging.getLogger(__name__)
+_T = TypeVar("_T")
 
 _KEEPALIVE_S = 10
 _CONNECT_TIMEOUT_S = 3
@@ -98,7 +99,7 @@ class Link:
     def _keep_connected(self) -> None:
         pause_s = _FIRST_PAUSE_S
         while not self._stopping.is_set():
-            for address in self._settings.addresses():
+            for address in _surviving(self._settings.addresses) or ():
                 try:
                     if not self._stopping.is_set() and self._use(address):
                         pause_s = _FIRST_PAUSE_S
@@ -170,15 +171,17 @@ class Link:
                 attempt.ended.set()
             else:
                 attempt.subscribed.set()
-                self._listener.link_up()
+                _surviving(self._listener.link_up)
 
         client.connect_timeout = _CONNECT_TIMEOUT_S
-        # paho then logs what a callback raises, instead of dying of it.
+        # Else paho dies of what a callback raises.
         client.suppress_exceptions = True
         client.on_connect = on_connect
         client.on_subscribe = on_subscribe
         client.on_disconnect = lambda *_: attempt.ended.set()
-        client.on_message = lambda _, __, m: self._listener.message(m.topic, bytes(m.payload))
+        client.on_message = lambda _, __, m: _surviving(
+            lambda: self._listener.message(m.topic, bytes(m.payload))
+        )
         client.will_set(*self._will, retain=True)
         if self._settings.tls:
             client.tls_set_context(self._settings.tls)
@@ -188,6 +191,14 @@ class Link:
         if complaint not in self._complaints:
             self._complaints.add(complaint)
             _log.info("%s", complaint)
+
+
+def _surviving(call: Callable[[], _T]) -> _T | None:
+    try:
+        return call()
+    except Exception:
+        _log.exception("a user of the link failed; the link carries on")
+        return None
 
 
 def _shut(connection: socket.socket) -> None:

@@ -64,11 +64,14 @@ class Gate:
         return self._own_screen if _from_this_machine(request) else None
 
     async def sign_in(self, address: str, name: str, password: str, card: str) -> "Person":
+        from station.kit.records import key_of
+
         directory = self.member.directory
         named = None if card else directory.person(name)
         allowances = [self._by_address.of(address)]
-        if not card:
-            allowances.append(self._by_name.of(" ".join(name.split()).casefold()))
+        # An address that has to wait must not crowd other names out of the limiter.
+        if not card and not allowances[0].wait_s():
+            allowances.append(self._by_name.of(key_of(name)))
         if wait_s := max(allowance.wait_s() for allowance in allowances):
             raise too_many("too many failed sign-ins", wait_s)
         # Taken beforehand, so that tries made side by side count too.

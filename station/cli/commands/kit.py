@@ -113,8 +113,7 @@ def revoke(
         record = kit.revoke(name)
     print(f"{record.name} is revoked in the kit.")
     tell(kit, url, data)
-    duties = {each.duty for each, _ in kit.directory.standing() if isinstance(each, Machine)}
-    if isinstance(record, Machine) and Duty.BROKER in duties:
+    if isinstance(record, Machine) and any(each.duty is Duty.BROKER for each in kit.machines()):
         print("Run 'tagtrail kit mosquitto' again too, and reload Mosquitto.")
 
 

@@ -17,8 +17,10 @@ def patients(data: Data, incident: IncidentChoice = None, as_json: AsJson = Fals
     from station.incident.summary import patient_as_json
     from station.journal.node import Node
     from station.journal.projection import keep_open
+    from station.kit.access_log import log_command
 
     with Node.for_command(data, keep=keep_open) as node:
+        log_command(node, "patients")
         chosen = [node.incident(each.id) for each in incidents_meant(node.picture, incident)]
         incidents, hospitals, now = list(filter(None, chosen)), node.picture.hospitals, node.now()
     if as_json:
