@@ -1,0 +1,74 @@
+"""How long after a loss a new scan takes to reach a collector's picture, and come down again."""
+
+import time
+from contextlib import closing
+
+from tests.benchmarks._shared import bench_site, metric, show
+from tests.support.cli import tagtrail
+from tests.support.nats import NatsCluster
+from tests.support.postgres import Postgres
+from tests.support.site import start_together
+from tests.support.system import free_port, wait_until
+
+
+def main():
+    for what, seconds in (
+        ("One of two collectors on PostgreSQL is killed", _two_collectors),
+        ("The nats-server node in use is killed", _broker_cluster),
+        ("The collector is killed, and 'promote' is run at once", _standby),
+    ):
+        slowest = max(seconds())
+        show(what, f"{slowest:.1f} s", "10 s", slowest <= 10)
+
+
+class _Pair:
+    """Two stations, of which one scans and the other must hear of it."""
+
+    def __init__(self, site, *options, scanner_options=()):
+        self._scanning = site.station("treatment", *options, *scanner_options)
+        self._hearing = site.http(site.station("loading", *options))
+        self.data, self._scans = self._scanning.data, 0
+        self.round_trip_s()
+
+    def round_trip_s(self, after=lambda: None):
+        began = time.perf_counter()
+        after()
+        self._scans += 1
+        self._scanning.scan(f"35{self._scans:07}")
+        wait_until(lambda: metric(self._hearing, "tagtrail_patients") == self._scans)
+        return time.perf_counter() - began
+
+
+def _two_collectors():
+    with closing(Postgres()) as postgres, bench_site(external_broker=True) as site:
+        url = postgres.new_database()
+        collectors = [site.collector("--db", url, "--id", n, name=n, start=False) for n in "ab"]
+        start_together(*collectors)
+        pair = _Pair(site)
+        for collector in collectors * 2:
+            yield pair.round_trip_s(after=collector.kill)
+            collector.start()
+            time.sleep(3)
+
+
+def _broker_cluster():
+    with bench_site() as site, closing(NatsCluster(site.folder)) as cluster:
+        site.broker = ",".join(cluster.urls)
+        site.collector("--broker", site.broker)
+        yield _Pair(site).round_trip_s(after=lambda: cluster.kill(0))
+
+
+def _standby():
+    with bench_site() as site:
+        collector, port = site.collector(), free_port()
+        pair = _Pair(
+            site,
+            *("--broker", f"{site.broker},mqtt://127.0.0.1:{port}"),
+            scanner_options=("--standby", "--mqtt-port", port),
+        )
+
+        def lose_and_promote():
+            collector.kill()
+            tagtrail("promote", "--data", pair.data)
+
+        yield pair.round_trip_s(after=lose_and_promote)
