@@ -1,16 +1,23 @@
 """An agency's kit, and enrolled collectors and stations on a `Site`."""
 
+import json
+import signal
 import ssl
+import subprocess
 
 import httpx
 from msgspec import structs
 
+from simulators.processes import spawn
 from station.incident.events.base import Role
 from station.kit import credentials
 from station.kit.delivery import deliver_to_collector
 from station.kit.folder import Kit, write_private
+from station.kit.mosquitto import write_mosquitto
 from station.kit.records import Duty, Machine, Person
 from station.kit.roles import PersonRole
+from tests.support.site import accepts_connections
+from tests.support.system import program, wait_until
 
 
 class Agency:
@@ -68,6 +75,15 @@ class Agency:
         """As a browser that has the authority's certificate."""
         return ssl.create_default_context(cafile=self.kit.certificate_file)
 
+    def identity(self, name, certificate="certificate", trusting=None):
+        """For an ordinary TLS client that holds a machine's enrolment."""
+        issued = json.loads(self.kit.issued(name).as_bytes())
+        file = self.folder / f"{name}.{certificate}.pem"
+        file.write_text(issued["key"] + issued[certificate])
+        context = (trusting or self).trust()
+        context.load_cert_chain(file)
+        return context
+
     def http(self, process, card=None, **options):
         """With no card it is nobody, or on a station that station's own screen."""
         client = httpx.Client(
@@ -80,3 +96,32 @@ class Agency:
         )
         self.site.on_close(client.close)
         return client
+
+
+class KitMosquitto:
+    """Mosquitto on the site's port, as `tagtrail kit mosquitto` sets it up."""
+
+    def __init__(self, agency):
+        self._agency, self._folder = agency, agency.site.folder / "mosquitto"
+        self._configure()
+        command = [program("mosquitto", "mosquitto"), "-c", str(self._folder / "mosquitto.conf")]
+        self._process = spawn(command, stderr=subprocess.DEVNULL)
+        agency.site.on_close(self._process.wait)
+        agency.site.on_close(self._process.kill)
+        wait_until(lambda: accepts_connections(agency.site.port), "Mosquitto to listen")
+
+    def reload(self):
+        self._configure()
+        self._process.send_signal(signal.SIGHUP)
+
+    def _configure(self):
+        where = {
+            "listen": "127.0.0.1",
+            "port": self._agency.site.port,
+            "installed_at": self._folder,
+        }
+        with Kit.changing(self._agency.folder) as kit:
+            write_mosquitto(kit, self._folder, name="mosquitto", collectors=[], **where)
+        # As root it would change to a user who cannot read the test's folder.
+        with (self._folder / "mosquitto.conf").open("a") as configuration:
+            configuration.write("user root\n")
