@@ -1,4 +1,4 @@
-"""What the commands that write a PDF share."""
+"""What the commands that write a PDF or a report share."""
 
 import sys
 from collections.abc import Iterable
@@ -25,9 +25,9 @@ Agency = Annotated[
 Output = Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="The PDF to write.")]
 
 
-def write_pdf(output: Path, pdf: bytes, warnings: Iterable[str]) -> None:
+def write_output(output: Path, content: bytes, warnings: Iterable[str]) -> None:
     try:
-        output.write_bytes(pdf)
+        output.write_bytes(content)
     except OSError as error:
         raise RefusedError(f"cannot write {output}: {error.strerror}; choose another -o") from error
     for warning in warnings:

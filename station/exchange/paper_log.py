@@ -59,21 +59,6 @@ _SEXES: dict[str, Sex] = {
 }
 _AGE_WORDS = {"y", "yo", "o", "yr", "yrs", "year", "years", "old", "s", "u", "unk", "unknown"}
 _MONTH_WORDS = {"mo", "mos", "month", "months"}
-_NAME_PARTICLES = {
-    "al",
-    "bin",
-    "da",
-    "de",
-    "del",
-    "der",
-    "di",
-    "la",
-    "le",
-    "los",
-    "van",
-    "von",
-    "y",
-}
 _NO_NAME = {"", "?", "-", "–", "—", "n/a", "unk", "unknown"}
 _OLDEST = 130
 _MAX_TEXT_CHARS = 200
@@ -157,6 +142,8 @@ class _Reader:
             timed=timed,
             category=row.choice("tag colour", self._categories, colours),
             details=_details(row),
+            # TagTrail's own logs add the suffix.
+            name_or_description=_text(row, "name or description").removesuffix(" (unconfirmed)"),
             assessment=Assessment(
                 row.choice("ribbon colour", self._categories, colours), alert or None
             ),
@@ -196,18 +183,7 @@ def _details(row: Row) -> Details:
         found = _age_and_sex(row, column)
         age, sex = age if found[0] is None else found[0], found[1] or sex
     name, description = _text(row, "name"), _text(row, "description")
-    # TagTrail's own logs add this.
-    either = _text(row, "name or description").removesuffix(" (unconfirmed)")
-    if _looks_like_a_name(either):
-        name = name or either
-    else:
-        description = description or either
     return Details(name=name or None, age=age, sex=sex, description=description or None)
-
-
-def _looks_like_a_name(text: str) -> bool:
-    lower = [word for word in text.split() if word[0].islower() and word not in _NAME_PARTICLES]
-    return not lower and not any(character.isdigit() for character in text)
 
 
 def _age_and_sex(row: Row, column: str) -> tuple[int | None, Sex | None]:

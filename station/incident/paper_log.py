@@ -23,6 +23,7 @@ from station.incident.patient import Patient
 from station.incident.reports.source import Source
 
 _R = TypeVar("_R", bound=Record)
+_NAME_PARTICLES = {"al", "bin", "da", "de", "del", "der", "di", "la", "los", "van", "von", "y"}
 
 
 class Entry(NamedTuple):
@@ -36,6 +37,8 @@ class Entry(NamedTuple):
     timed: bool
     category: Category | None
     details: Details
+    # From the column that holds either, so that which it is can only be guessed.
+    name_or_description: str
     assessment: Assessment
     unit: str | None
     destination: str | None
@@ -113,7 +116,7 @@ class _Plan:
         ride = patient.ride
         return _Known(
             entered=patient.entered_at is not None,
-            categories=frozenset(category for _, category in self._source.triages(patient)),
+            categories=frozenset(each.category for each in self._source.triages(patient)),
             category=patient.category,
             details=patient.details,
             assessment=patient.assessment,
@@ -188,14 +191,28 @@ class _Plan:
         if given := given_fields(assessment):
             known.assessment = edited(known.assessment, assessment)
             self._add(line, _listed(given), Assessed(tag, assessment))
-        details = _lacking(line, line.entry.details, known.details)
+        written = _with_guess(line.entry, known.details)
+        details = _lacking(line, written, known.details)
         if self._source.incident.purged and given_fields(details):
             line.doubts.append("personal details are left out, as the incident was purged")
         elif given := given_fields(details):
             known.details = edited(known.details, details)
-            origin = "paper log" if details.name else None
-            details = structs.replace(details, identity_source=origin)
+            if details.name:
+                confirmed = None if line.entry.details.name else False
+                details = structs.replace(
+                    details, identity_source="paper log", identity_confirmed=confirmed
+                )
             self._add(line, _listed(given), Described(tag, details))
+
+
+def _with_guess(entry: Entry, recorded: Details) -> Details:
+    text, details = entry.name_or_description, entry.details
+    if not text or text in (recorded.name, recorded.description):
+        return details
+    lower = [word for word in text.split() if word[0].islower() and word not in _NAME_PARTICLES]
+    if lower or any(character.isdigit() for character in text):
+        return structs.replace(details, description=details.description or text)
+    return structs.replace(details, name=details.name or text)
 
 
 def _lacking(line: Line, written: _R, recorded: _R) -> _R:

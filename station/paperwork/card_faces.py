@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from reportlab.lib.colors import Color, HexColor, white
 
+from station.incident.events.base import Category
 from station.incident.tags import CARD_PREFIX
 from station.paperwork import categories
 from station.paperwork.document import INK
@@ -23,8 +24,8 @@ class Face(NamedTuple):
     look: categories.Look | None = None
 
 
-def category_card(look: categories.Look) -> Face:
-    code = f"{CARD_PREFIX}CAT.{look.word}"
+def category_card(category: Category, looks: categories.Looks) -> Face:
+    code, look = f"{CARD_PREFIX}CAT.{category.name}", looks[category]
     return Face(code, "CATEGORY", look.word, look.meaning, look.colour, look.lettering, look)
 
 
@@ -48,10 +49,4 @@ ACTION_CARDS = (
     _action("CONFIRM", "LOADING", "Yes: the tag just read from a distance is being loaded."),
     _action("LINK", "ANY STATION", "Scan the tag, this card, then the chip that belongs to it."),
     UNDO,
-)
-CATEGORY_CARDS = tuple(
-    map(
-        category_card,
-        (categories.RED, categories.YELLOW, categories.GREEN, categories.GREY, categories.BLACK),
-    )
 )

@@ -7,8 +7,8 @@ from station.paperwork import categories
 from station.paperwork.barcodes import code128_width, draw_code128
 from station.paperwork.card_faces import (
     ACTION_CARDS,
-    CATEGORY_CARDS,
     Face,
+    category_card,
     hospital_card,
     unit_card,
 )
@@ -28,12 +28,20 @@ _ONE_LINE_CHARS = 14
 
 
 def card_sheets(
-    paper: Paper, units: Mapping[str, str], hospitals: Mapping[str, str], agency: str = ""
+    looks: categories.Looks,
+    paper: Paper,
+    units: Mapping[str, str],
+    hospitals: Mapping[str, str],
+    agency: str = "",
 ) -> Printout:
     """`units` and `hospitals` give a description, which may be blank, for each code."""
     document = Document("Control cards and guides", paper)
     sections = (
-        ("Categories", "Scan the tag first, then one card within 30 seconds.", CATEGORY_CARDS),
+        (
+            "Categories",
+            "Scan the tag first, then one card within 30 seconds.",
+            [category_card(category, looks) for category in looks],
+        ),
         ("Actions", "Undo and Link work everywhere. The others are for loading.", ACTION_CARDS),
         (
             "Units",
@@ -63,7 +71,7 @@ def card_sheets(
             )
             room = Box(MARGIN, top, document.page.width - 2 * MARGIN, bottom - top)
             _draw_page(document, room, faces[start : start + _CARDS_PER_PAGE])
-    draw_guides(document, agency)
+    draw_guides(document, agency, looks)
     printout = document.finish()
     return replace(printout, warnings=[*warnings, *printout.warnings])
 

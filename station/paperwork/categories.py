@@ -1,10 +1,13 @@
 """How a category looks on paper: always a word and a shape as well as a colour."""
 
 import math
+from collections.abc import Mapping
 from typing import NamedTuple
 
-from reportlab.lib.colors import Color, HexColor, black, white
+from reportlab.lib.colors import Color, HexColor
 
+from station.incident import plan
+from station.incident.events.base import Category
 from station.paperwork.document import Document, Point
 
 
@@ -30,11 +33,23 @@ _CROSS = tuple(
     for x, y in _ARM
 )
 
-RED = Look("RED", "IMMEDIATE", HexColor("#d0121b"), white, _TRIANGLE)
-YELLOW = Look("YELLOW", "DELAYED", HexColor("#ffd60a"), black, _DIAMOND)
-GREEN = Look("GREEN", "MINOR", HexColor("#0f8038"), white, _DISC)
-GREY = Look("GREY", "EXPECTANT", HexColor("#b4b8bf"), black, _SQUARE)
-BLACK = Look("BLACK", "DECEASED", black, white, _CROSS)
+_SHAPES = dict(zip(Category, (_TRIANGLE, _DIAMOND, _DISC, _SQUARE, _CROSS), strict=True))
+
+Looks = Mapping[Category, Look]
+
+
+def looks_of(planned: Mapping[Category, plan.Look]) -> Looks:
+    """A plan chooses the words and colours. The shapes are the same everywhere."""
+    return {
+        category: Look(
+            (look := planned[category]).label.upper(),
+            look.meaning.upper(),
+            HexColor(look.colour),
+            HexColor(look.ink),
+            shape,
+        )
+        for category, shape in _SHAPES.items()
+    }
 
 
 def draw_mark(document: Document, look: Look, centre: Point, radius: float) -> None:

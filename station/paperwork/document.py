@@ -110,31 +110,32 @@ class Document:
         self.line([(room.left, 26), (room.right, 26)], INK, 0.6)
         return 30
 
-    def foot(self, note: str) -> float:
+    def foot(self, note: str, *, numbered: bool = True) -> float:
         """The note and "page n of m". Returns where the page's content must end."""
         y = self.page.bottom - 9
         self.text(
             MARGIN, y, note, Style(7.5, colour=MUTED), within=self.page.width - 2 * MARGIN - 30
         )
-        self._canvas.doForm(f"page{self._pages}")
-        self._numbered_pages.append(self._pages)
+        if numbered:
+            self._canvas.doForm(f"page{self._pages}")
+            self._numbered_pages.append(self._pages)
+        else:
+            self._page_number("____", "____")
         return y - 4
 
     def finish(self) -> Printout:
         self._canvas.showPage()
         for number in self._numbered_pages:
             self._canvas.beginForm(f"page{number}")
-            self.text(
-                self.page.right - MARGIN,
-                self.page.bottom - 9,
-                f"page {number} of {self._pages}",
-                Style(7.5, colour=MUTED),
-                "right",
-            )
+            self._page_number(number, self._pages)
             self._canvas.endForm()
         with _EMBEDDING:
             self._canvas.save()
         return Printout(self._output.getvalue(), self._pages, self.typesetter.warnings)
+
+    def _page_number(self, number: int | str, total: int | str) -> None:
+        right, y = self.page.right - MARGIN, self.page.bottom - 9
+        self.text(right, y, f"page {number} of {total}", Style(7.5, colour=MUTED), "right")
 
     def text(
         self,

@@ -80,7 +80,9 @@ class _Form:
             style = Style(9.5, bold=True)
             document.text(banner.centre, banner.middle, words, style, "centre", banner.width - 4)
         self._y += _GAP
-        self._end = document.foot(self._foot_note())
+        # A blank log is copied as often as needed, so its writer numbers the pages.
+        copied = head.blank and len(self._report.parts) == 1
+        self._end = document.foot(self._foot_note(), numbered=not copied)
 
     def _foot_note(self) -> str:
         head = self._head

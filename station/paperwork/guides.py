@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from reportlab.lib.colors import Color, HexColor, white
 
+from station.incident.events.base import Category
 from station.paperwork import card_faces, categories, pictures
 from station.paperwork.card_faces import Face
 from station.paperwork.document import INK, MARGIN, MUTED, RULE, TINT, Box, Document
@@ -21,7 +22,8 @@ _GAP = 3.0
 class _Step(NamedTuple):
     order: str
     detail: str
-    picture: _Picture
+    # None shows the most urgent category's card, whose words the plan chooses.
+    picture: _Picture | None
     scanned: bool = True
 
 
@@ -55,7 +57,6 @@ def _tagging(document: Document, x: float, y: float) -> None:
     pictures.draw_tag(document, x, y)
 
 
-_RED_CARD = _card(card_faces.category_card(categories.RED))
 _ALWAYS = {
     "Scanned the wrong thing?": "Scan the UNDO card.",
     "The tag will not scan?": "Try its other code, or type the number on the screen.",
@@ -73,7 +74,7 @@ _GUIDES = (
                 scanned=False,
             ),
             _Step("Scan the tag", "Use the code under the big number.", pictures.draw_tag),
-            _Step("Scan the colour", "One category card, within 30 seconds of the tag.", _RED_CARD),
+            _Step("Scan the colour", "One category card, within 30 seconds of the tag.", None),
         ),
         {
             "The patient has changed?": "Scan the tag again, then the new colour.",
@@ -117,7 +118,7 @@ _GUIDES = (
             _Step(
                 "Scan the tag", "This tells Command that the patient is here.", pictures.draw_tag
             ),
-            _Step("Scan the colour", "Only if it is new or has changed.", _RED_CARD),
+            _Step("Scan the colour", "Only if it is new or has changed.", None),
         ),
         {
             "Not expected here?": "Scan anyway. The arrival is recorded, with a warning.",
@@ -127,19 +128,20 @@ _GUIDES = (
     ),
 )
 _SIGNALS = (
-    _Signal("GOOD", "One short beep, green", "Saved. Carry on.", categories.GREEN.colour, (0.1,)),
+    _Signal("GOOD", "One short beep, green", "Saved. Carry on.", pictures.GREEN, (0.1,)),
     _Signal("WARNING", "Three beeps, amber", "Check the screen.", HexColor("#f59e0b"), (0.15,) * 3),
     _Signal(
         "NOT RECORDED",
         "One long beep, red",
         "Scan again or write it down.",
-        categories.RED.colour,
+        pictures.RED,
         (1.2,),
     ),
 )
 
 
-def draw_guides(document: Document, agency: str) -> None:
+def draw_guides(document: Document, agency: str, looks: categories.Looks) -> None:
+    red_card = _card(card_faces.category_card(Category.RED, looks))
     for guide in _GUIDES:
         document.new_page()
         top = document.head(guide.title, guide.subtitle, agency)
@@ -150,7 +152,7 @@ def draw_guides(document: Document, agency: str) -> None:
         pitch = (signals.top - top) / len(guide.steps)
         for index, step in enumerate(guide.steps):
             row = room._replace(top=top + index * pitch, height=pitch - _GAP)
-            _draw_step(document, row, index + 1, step)
+            _draw_step(document, row, index + 1, step, step.picture or red_card)
         _draw_signals(document, signals)
         for index, (question, answer) in enumerate(guide.mishaps.items()):
             y = mishaps_top + index * _MISHAP_HEIGHT
@@ -160,7 +162,7 @@ def draw_guides(document: Document, agency: str) -> None:
             document.text(room.left + 68, y + _MISHAP_HEIGHT / 2, answer, Style(12))
 
 
-def _draw_step(document: Document, row: Box, number: int, step: _Step) -> None:
+def _draw_step(document: Document, row: Box, number: int, step: _Step, picture: _Picture) -> None:
     document.box(row, TINT, radius=3)
     document.circle((row.left + 13, row.middle), 8, INK)
     document.text(row.left + 13, row.middle, str(number), Style(26, True, white), "centre")
@@ -169,7 +171,7 @@ def _draw_step(document: Document, row: Box, number: int, step: _Step) -> None:
     document.paragraph(words, step.detail, Style(13))
     if step.scanned:
         pictures.draw_scanner(document, row.right - 58, row.middle - 2)
-    step.picture(document, row.right - 23, row.middle)
+    picture(document, row.right - 23, row.middle)
 
 
 def _draw_signals(document: Document, room: Box) -> None:

@@ -2,12 +2,14 @@
 
 from reportlab.lib.colors import HexColor, black, white
 
-from station.paperwork import categories
 from station.paperwork.card_faces import Face
 from station.paperwork.document import INK, MUTED, Box, Document, Point
 from station.paperwork.fonts import Style
 
 _BEAM = HexColor("#ff8a80")
+RED = HexColor("#c81e1e")
+GREEN = HexColor("#14773a")
+_YELLOW = HexColor("#ffd11a")
 _GLASS = HexColor("#cfe6fa")
 _BAR_WIDTHS = (1, 2, 1, 1, 3, 1, 2, 1)
 
@@ -30,8 +32,8 @@ def draw_tag(document: Document, x: float, y: float) -> None:
     document.text(x + 1, tag.top + 2.5, "TAG", Style(7, True, white), "centre")
     _bars(document, Box(x - 7.5, y - 2.5, 15, 6.5))
     document.text(x, y - 6, "00042", Style(9, True), "centre")
-    for index, look in enumerate((categories.RED, categories.YELLOW, categories.GREEN)):
-        document.box(Box(tag.left, y + 6 + index * 3, 20, 3), look.colour)
+    for index, colour in enumerate((RED, _YELLOW, GREEN)):
+        document.box(Box(tag.left, y + 6 + index * 3, 20, 3), colour)
     document.box(tag, stroke=INK, weight=0.35)
 
 
@@ -46,7 +48,7 @@ def draw_card(document: Document, x: float, y: float, face: Face, word: str) -> 
 
 
 def draw_ambulance(document: Document, x: float, y: float) -> None:
-    document.box(Box(x + 1, y - 10.5, 4, 2), categories.RED.colour, radius=0.6)
+    document.box(Box(x + 1, y - 10.5, 4, 2), RED, radius=0.6)
     document.polygon(_moved(x, y, (5, -6), (11, -6), (16, 0), (16, 7), (5, 7)), INK)
     document.polygon(_moved(x, y, (7.5, -4.3), (10.3, -4.3), (13.8, 0), (7.5, 0)), _GLASS)
     document.box(Box(x - 15, y - 9, 21, 16), white, INK, radius=1.2, weight=0.6)

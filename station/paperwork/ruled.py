@@ -3,7 +3,7 @@
 from itertools import accumulate, groupby
 from typing import NamedTuple
 
-from reportlab.lib.colors import HexColor, black
+from reportlab.lib.colors import black
 
 from station.incident.events.base import Category
 from station.incident.reports.content import Head, Row, Table
@@ -23,13 +23,6 @@ _GROUP_HEIGHT = 5.0
 _MOST_LINES = 24
 # A tag number is set smaller rather than broken, down to this share of its size.
 _SMALLEST_TAG = 0.7
-_SHAPES = {
-    Category.RED: categories.RED.shape,
-    Category.YELLOW: categories.YELLOW.shape,
-    Category.GREEN: categories.GREEN.shape,
-    Category.GREY: categories.GREY.shape,
-    Category.BLACK: categories.BLACK.shape,
-}
 
 
 class _Cell(NamedTuple):
@@ -49,6 +42,7 @@ class Strip(NamedTuple):
 class RuledTable:
     def __init__(self, document: Document, room: Box, table: Table, head: Head) -> None:
         self._document, self._columns, self._head = document, table.columns, head
+        self._looks = categories.looks_of(head.looks)
         scale = room.width / sum(column.width for column in table.columns)
         self._widths = [column.width * scale for column in table.columns]
         self._edges = list(accumulate(self._widths, initial=room.left))
@@ -126,8 +120,9 @@ class RuledTable:
         left, right = self._edges[index] + _PADDING, self._edges[index + 1] - _PADDING
         middle = top + _height_of(1) / 2
         if cell.category:
-            outline = [(left + 1.4 + 1.4 * x, middle + 1.4 * y) for x, y in _SHAPES[cell.category]]
-            self._document.polygon(outline, HexColor(self._head.looks[cell.category].colour))
+            look = self._looks[cell.category]
+            outline = [(left + 1.4 + 1.4 * x, middle + 1.4 * y) for x, y in look.shape]
+            self._document.polygon(outline, look.colour)
             self._document.line([*outline, *outline[:2]], black, 0.15)
             left += _MARK_WIDTH
         for line in cell.lines:

@@ -8,6 +8,7 @@ from itertools import islice
 
 from reportlab.lib.colors import black, white
 
+from station.incident.events.base import Category
 from station.incident.tags import PROPERTY_PREFIX
 from station.paperwork import categories
 from station.paperwork.barcodes import draw_code128, draw_qr
@@ -24,12 +25,14 @@ _TRANSPORT_HEIGHT = 39.0
 _BODY_HEIGHT = 131.0
 _STRIP_HEIGHT = 11.0
 # The lowest strip that is left is the category, so tearing can only make it graver.
-_STRIPS = (categories.BLACK, categories.GREY, categories.RED, categories.YELLOW, categories.GREEN)
+_STRIPS = (Category.BLACK, Category.GREY, Category.RED, Category.YELLOW, Category.GREEN)
 _HEIGHT = _BELONGINGS_HEIGHT + _TRANSPORT_HEIGHT + _BODY_HEIGHT + len(_STRIPS) * _STRIP_HEIGHT
 _CAPTION = Style(7.5, colour=MUTED)
 
 
-def tag_sheets(series: Series, paper: Paper, agency: str = "", drill: bool = False) -> Printout:
+def tag_sheets(
+    looks: categories.Looks, series: Series, paper: Paper, agency: str = "", drill: bool = False
+) -> Printout:
     document = Document(f"Triage tags {series}", paper)
     tags = iter(series)
     while pair := list(islice(tags, 2)):
@@ -41,11 +44,13 @@ def tag_sheets(series: Series, paper: Paper, agency: str = "", drill: bool = Fal
         for column, tag in enumerate(pair):
             left = document.page.centre - _WIDTH - _GUTTER / 2 + column * (_WIDTH + _GUTTER)
             top = (bottom + 9 - _HEIGHT) / 2
-            _draw_tag(document, Box(left, top, _WIDTH, _HEIGHT), tag, agency, drill)
+            _draw_tag(document, Box(left, top, _WIDTH, _HEIGHT), looks, tag, agency, drill)
     return document.finish()
 
 
-def _draw_tag(document: Document, outline: Box, tag: str, agency: str, drill: bool) -> None:
+def _draw_tag(
+    document: Document, outline: Box, looks: categories.Looks, tag: str, agency: str, drill: bool
+) -> None:
     belongings = outline._replace(height=_BELONGINGS_HEIGHT)
     transport = outline._replace(top=belongings.bottom, height=_TRANSPORT_HEIGHT)
     body = outline._replace(top=transport.bottom, height=_BODY_HEIGHT)
@@ -59,9 +64,9 @@ def _draw_tag(document: Document, outline: Box, tag: str, agency: str, drill: bo
     _draw_body(document, body, tag, agency, drill)
 
     tears = [transport.top, body.top]
-    for index, look in enumerate(_STRIPS):
+    for index, category in enumerate(_STRIPS):
         strip = outline._replace(top=body.bottom + index * _STRIP_HEIGHT, height=_STRIP_HEIGHT)
-        _draw_strip(document, strip, look, f"DRILL {tag}" if drill else tag)
+        _draw_strip(document, strip, looks[category], f"DRILL {tag}" if drill else tag)
         tears.append(strip.top)
     # The black strip is never torn off.
     tears.remove(body.bottom)
@@ -148,8 +153,8 @@ def _draw_strip(document: Document, strip: Box, look: categories.Look, number: s
     room = strip.inset(_PADDING)
     document.box(strip, look.colour)
     categories.draw_mark(document, look, (room.left + 3, strip.middle), 3)
-    document.text(room.left + 9, strip.middle, look.word, Style(19, True, look.lettering))
-    document.text(
-        room.right, strip.middle - 1.8, look.meaning, Style(11, True, look.lettering), "right"
-    )
+    half = (room.width - 11) / 2
+    word, meaning = Style(19, True, look.lettering), Style(11, True, look.lettering)
+    document.text(room.left + 9, strip.middle, look.word, word, within=half)
+    document.text(room.right, strip.middle - 1.8, look.meaning, meaning, "right", half)
     document.text(room.right, strip.middle + 2.4, number, Style(8, colour=look.lettering), "right")

@@ -8,7 +8,7 @@ from station.paperwork.paper import Paper
 from station.paperwork.series import Series
 from station.paperwork.tags import tag_sheets
 from tests.firmware_bridge.test_licence import MODERN, PRIVATE, licence
-from tests.support.pdf import codes, page_images
+from tests.support.pdf import LOOKS, codes, page_images
 from tests.support.site import patients, wait_for_patient
 
 LICENCE = licence(PRIVATE + MODERN)
@@ -60,7 +60,7 @@ def test_a_licence_offers_an_identity_and_leaves_nothing_else_behind(site):
 
 
 def test_a_printed_belongings_stub_never_moves_or_creates_a_patient(site):
-    (page,) = page_images(tag_sheets(Series("FD-", 3, 1, 2), Paper.A4).pdf)
+    (page,) = page_images(tag_sheets(LOOKS, Series("FD-", 3, 1, 2), Paper.A4).pdf)
     tag, _, its_stub, stray_stub = sorted({text for _, text in codes(page)})
     collector, treatment = site.collector(), site.station("treatment")
     loading, hospital = site.station("loading"), site.station("hospital", hospital="MERCY")

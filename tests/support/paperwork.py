@@ -30,6 +30,12 @@ from station.journal.reporting import source_of
 from station.web.report_files import Wanted, filled_file
 
 LONG_NAME = "María de los Ángeles Fernández-Castañeda y Łukasiewicz-Nguyễn"
+GERMAN_PLAN = """extends = "florida"
+[categories]
+red = { label = "SK I", meaning = "Sofortbehandlung" }
+yellow = { label = "SK II" }
+grey = { label = "SK IV", meaning = "Abwartend", colour = "#1558b0" }
+"""
 
 
 def report_file(desk, name, format_="csv", **options):
@@ -52,6 +58,7 @@ def csv_sections(content):
 
 
 def open_bus_crash(desk, **info):
+    desk.node.journal.set_state({"role": "collector"})
     desk.node.record(
         HospitalListed(Hospital("GENERAL", "County General", 6, 12, 20, trauma_alerts=2)),
         HospitalListed(Hospital("MERCY", "Mercy Hospital", 4, 10, None)),

@@ -3,6 +3,11 @@
 import pypdfium2
 import zxingcpp
 
+from station.incident.picture import Picture
+from station.journal.plans import plan_of
+from station.paperwork.categories import looks_of
+
+LOOKS = looks_of(plan_of(Picture()).categories)
 DPI = 200
 PIXELS_PER_MM = DPI / 25.4
 

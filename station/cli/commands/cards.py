@@ -6,7 +6,7 @@ from typing import Annotated, TypeVar
 
 import typer
 
-from station.cli.printing import Agency, Output, write_pdf
+from station.cli.printing import Agency, Output, write_output
 from station.incident.errors import RefusedError
 from station.paperwork.paper import Paper
 
@@ -34,7 +34,7 @@ def _print(
     ] = None,
     data: Annotated[
         Path | None,
-        typer.Option(metavar="DIR", help="Take the units and hospitals known in this data folder."),
+        typer.Option(metavar="DIR", help="Take units, hospitals and the plan from this folder."),
     ] = None,
     agency: Agency = "",
     paper: Annotated[Paper, typer.Option(case_sensitive=False, help="The paper.")] = Paper.LETTER,
@@ -44,31 +44,28 @@ def _print(
     Example: tagtrail cards print --unit M12 --unit M14 --hospitals hospitals.csv -o cards.pdf
     """
     from station.exchange.rosters import read_hospitals, read_units
+    from station.incident.picture import Picture
+    from station.journal.node import read_picture
+    from station.journal.plans import plan_of
     from station.paperwork.cards import card_sheets
+    from station.paperwork.categories import looks_of
 
-    unit_notes, hospital_names = _known_in(data) if data else ({}, {})
+    picture = read_picture(data) if data else Picture()
+    unit_notes = {id_: _unit_note(u.kind, u.agency) for id_, u in sorted(picture.units.items())}
+    hospital_names = {code: each.name for code, each in sorted(picture.hospitals.items())}
     unit_notes |= {row.id: _unit_note(row.kind, row.agency) for row in _read(units, read_units)}
     hospital_names |= {row.code: row.name for row in _read(hospitals, read_hospitals)}
     _add_typed(unit_notes, unit or [])
     _add_typed(hospital_names, hospital or [])
-    printout = card_sheets(paper, unit_notes, hospital_names, agency)
+    looks = looks_of(plan_of(picture).categories)
+    printout = card_sheets(looks, paper, unit_notes, hospital_names, agency)
     warnings = [
         f"there are no {kind} cards, which loading needs; give --{kind}, --{kind}s or --data"
         for kind, cards in (("unit", unit_notes), ("hospital", hospital_names))
         if not cards
     ]
-    write_pdf(output, printout.pdf, [*warnings, *printout.warnings])
+    write_output(output, printout.pdf, [*warnings, *printout.warnings])
     print(f"Wrote {printout.pages} pages to {output}. Print it at actual size.")
-
-
-def _known_in(folder: Path) -> tuple[dict[str, str], dict[str, str]]:
-    from station.journal.node import read_picture
-
-    picture = read_picture(folder)
-    return (
-        {code: _unit_note(unit.kind, unit.agency) for code, unit in sorted(picture.units.items())},
-        {code: hospital.name for code, hospital in sorted(picture.hospitals.items())},
-    )
 
 
 def _unit_note(kind: str | None, agency: str | None) -> str:

@@ -1,12 +1,12 @@
 """tagtrail report"""
 
-import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from station.cli.options import IncidentChoice
+from station.cli.printing import write_output
 from station.incident.errors import RefusedError
 from station.incident.reports.names import Format, ReportName, formats_of
 from station.paperwork.paper import Paper
@@ -35,7 +35,7 @@ def report(
         str | None, typer.Option(metavar="CODE", help="Narrow hics-254 to one hospital.")
     ] = None,
     anonymous: Annotated[
-        bool, typer.Option("--no-personal-details", help="Leave out names, tags and free text.")
+        bool, typer.Option("--no-personal-details", help="Leave out names, tags, ages and notes.")
     ] = False,
     blank: Annotated[
         bool, typer.Option("--blank", help="An empty form to fill in by hand; needs no --data.")
@@ -77,9 +77,4 @@ def report(
                         f"this is only what the station {source.partial_at} knows, and is marked "
                         "as partial; the collector's folder gives the whole"
                     )
-    try:
-        output.write_bytes(file.content)
-    except OSError as error:
-        raise RefusedError(f"cannot write {output}: {error.strerror}; choose another -o") from error
-    for warning in file.warnings:
-        print(f"tagtrail: warning: {warning}", file=sys.stderr)
+    write_output(output, file.content, file.warnings)

@@ -2,14 +2,17 @@
 
 from datetime import datetime
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from station.cli.printing import Agency, Output, write_pdf
+from station.cli.printing import Agency, Output, write_output
 from station.cli.tags_write import write
 from station.incident.errors import RefusedError
 from station.paperwork.paper import LabelStock, Paper
+
+if TYPE_CHECKING:
+    from station.paperwork.categories import Looks
 
 app = typer.Typer()
 _tags = typer.Typer(
@@ -50,7 +53,8 @@ def _print(
     data: Annotated[
         Path | None,
         typer.Option(
-            metavar="DIR", help="Where printed numbers are remembered. Default: your state folder."
+            metavar="DIR",
+            help="Where printed numbers are remembered, and the plan is. Default: your own.",
         ),
     ] = None,
 ) -> None:
@@ -73,10 +77,23 @@ def _print(
     if labels:
         printout = label_sheets(series, labels, copies, agency, drill)
     else:
-        printout = tag_sheets(series, paper or Paper.LETTER, agency, drill)
+        printout = tag_sheets(_looks(data), series, paper or Paper.LETTER, agency, drill)
     with printed.remembering(series, datetime.now().astimezone().date(), drill):
-        write_pdf(output, printout.pdf, [*repeats, *printout.warnings])
+        write_output(output, printout.pdf, [*repeats, *printout.warnings])
     print(f"Wrote {series} to {output}. Print it at actual size.")
+
+
+def _looks(data: Path | None) -> "Looks":
+    """The folder may hold nothing but the printed numbers."""
+    from station.incident.picture import Picture
+    from station.journal.folder import journal_location
+    from station.journal.node import read_picture
+    from station.journal.plans import plan_of
+    from station.paperwork.categories import looks_of
+
+    location = journal_location(data) if data else None
+    has_journal = location.exists() if isinstance(location, Path) else bool(location)
+    return looks_of(plan_of(read_picture(data) if data and has_journal else Picture()).categories)
 
 
 _tags.command("write")(write)

@@ -14,6 +14,8 @@ from station.incident.reports.content import Chart, Head, Report, Row, Table, Va
 from station.incident.reports.names import FORMS, ReportName
 from station.incident.reports.source import Source
 
+# Room for nine digits from a gloved hand.
+_HANDWRITTEN_TAG = 38
 _LOGS: dict[ReportName, Callable[[Source], Table]] = {
     ReportName.TREATMENT_LOG: logs.treatment_log,
     ReportName.TRANSPORT_LOG: logs.transport_log,
@@ -94,4 +96,6 @@ def _emptied(table: Table) -> Table:
         return *values[:kept], *[None] * (len(values) - kept)
 
     rows = [row(each, table.preprinted) for each in table.rows] if table.preprinted else []
-    return replace(table, rows=rows, totals=table.totals and row(table.totals, 1), note="")
+    totals = table.totals and row(table.totals, 1)
+    columns = [replace(c, width=_HANDWRITTEN_TAG) if c.kind == "tag" else c for c in table.columns]
+    return replace(table, columns=columns, rows=rows, totals=totals, note="")

@@ -165,7 +165,7 @@ def distribution(source: Source) -> Table:
         total = len(patients)
         return name, *main, total - sum(main), total, _share(total, len(everyone)), walk_ins
 
-    labels = [source.plan.categories[each].label for each in colours]
+    labels = map(source.label, colours)
     headings = (*labels, "Other", "Total", "Share", "Walk-ins")
     return Table(
         "Distribution across hospitals",

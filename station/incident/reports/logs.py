@@ -54,7 +54,7 @@ def _treatment_remarks(source: Source, patient: Patient) -> str | None:
     conflict = Flag.CATEGORY_CONFLICT in patient.flags
     return _joined(
         patient.entered_at is None and "not scanned at the entrance",
-        retriaged and not conflict and f"first tagged {patient.first_category}",
+        retriaged and not conflict and f"first tagged {source.label(patient.first_category)}",
         conflict and "categories conflict",
         bool(patient.assessment.contaminated) and "contaminated",
     )
@@ -147,7 +147,7 @@ def morgue_log(source: Source) -> Table:
         details, ended = source.details(patient), patient.scene_disposition
         remarks = _joined(
             ended is Disposition.MORGUE and "in the morgue",
-            ended not in _DEAD and "tagged black",
+            ended not in _DEAD and f"tagged {source.label(Category.BLACK)}",
             _later_at_hospital(patient),
         )
         where = (details.found_at, _ended_at(patient), details.moved_to, details.released_by)
@@ -217,7 +217,7 @@ def _stay(source: Source, patient: Patient, visit: Visit) -> Row:
 
 def _tally(source: Source, patients: Iterable[Patient]) -> str:
     counts = Counter(map(source.scene_category, patients))
-    parts = [f"{counts[each]} {each or 'untriaged'}" for each in (*Category, None) if counts[each]]
+    parts = [f"{counts[each]} {source.label(each)}" for each in (*Category, None) if counts[each]]
     return f"Total {counts.total()}: {', '.join(parts)}." if parts else ""
 
 

@@ -97,10 +97,11 @@ def _hospital_milestones(source: Source) -> Iterator[_Milestone]:
 
 def retriages(source: Source) -> Table:
     changes = [
-        (at, patient.tag, before, after)
+        (after.at, patient.tag, before.category, after.category)
         for patient in source.patients
-        for (_, before), (at, after) in pairwise(source.triages(patient))
-        if before is not after
+        for before, after in pairwise(source.triages(patient))
+        # Two made apart are a conflict, which is listed among the exceptions.
+        if before.category is not after.category and after.event.knew_of(before.event)
     ]
     columns = [
         Column("Time", 30),
@@ -120,7 +121,8 @@ def exceptions(source: Source) -> Table:
     for at, caution in cautions_given(source.incident):
         patient = source.incident.patient(caution.tag) if caution.tag else None
         tag, category = (patient.tag, patient.category) if patient else (caution.tag, None)
-        found.append((at, tag, category, f"Warned at loading: {caution.text}"))
+        unit = f" {caution.unit}" if caution.unit else ""
+        found.append((at, tag, category, f"Warned at loading{unit}: {caution.text}"))
     found.sort(key=lambda each: each[0])
     columns = [Column("Time", 30), TAG, Column("Category", 25), Column("Exception", 108)]
     return Table("Exceptions", columns, found, note="A patient's time is when they were last seen.")

@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 from datetime import date, tzinfo
 from functools import cached_property
+from typing import NamedTuple
 
 from station.incident.events.agency import Hospital
-from station.incident.events.base import Category, Moment
+from station.incident.events.base import Category, Event, Moment
 from station.incident.events.patient import Details, Triaged
 from station.incident.incident import Incident
 from station.incident.patient import Patient
@@ -14,6 +15,12 @@ from station.incident.plan import Plan
 from station.incident.reports.content import Head
 
 _SEX_LETTERS = {"male": "M", "female": "F", "other": "X"}
+
+
+class Triage(NamedTuple):
+    event: Event
+    at: Moment
+    category: Category
 
 
 @dataclass(frozen=True)
@@ -95,9 +102,12 @@ class Source:
         age, sex = self.age(patient), self.sex(patient)
         return sex if age is None else f"{age}/{sex or '?'}"
 
-    def triages(self, patient: Patient) -> list[tuple[Moment, Category]]:
+    def label(self, category: Category | None) -> str:
+        return self.plan.categories[category].label if category else "Untriaged"
+
+    def triages(self, patient: Patient) -> list[Triage]:
         return [
-            (self.incident.when(event), event.body.category)
+            Triage(event, self.incident.when(event), event.body.category)
             for event in patient.events
             if isinstance(event.body, Triaged)
         ]
@@ -110,8 +120,13 @@ class Source:
         comparable = patient.triaged_at.approximate == arrived_at.approximate
         if patient.triaged_at < arrived_at or not comparable:
             return patient.category
-        earlier = [category for at, category in self.triages(patient) if at < arrived_at]
-        return earlier[-1] if earlier else patient.category
+        earlier = [each for each in self.triages(patient) if each.at < arrived_at]
+        standing = {
+            each.category
+            for each in earlier
+            if not any(other.event.knew_of(each.event) for other in earlier)
+        }
+        return next((each for each in Category if each in standing), patient.category)
 
 
 def _years(born: date, day: date) -> int | None:

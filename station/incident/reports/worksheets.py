@@ -32,7 +32,7 @@ def first_tally(source: Source) -> list[tuple[str, Value]]:
     ribbons = command_records.ribbon_total(source.incident)
     firsts = Counter(p.assessment.ribbon or p.first_category for p in source.patients)
     counts = structs.asdict(ribbons) if ribbons else {each: firsts[each] for each in Category}
-    return [(f"First tally {_label(source, each)}", counts[each]) for each in Category]
+    return [(f"First tally {source.label(each)}", counts[each]) for each in Category]
 
 
 def hospital_worksheet(source: Source) -> Table:
@@ -66,7 +66,8 @@ def staging(source: Source) -> Table:
         Column("ALS/BLS/other", 25),
         Column("Time arrived", 20),
         Column("Time assigned", 23),
-        Column("Remarks", 40),
+        # A task is free text.
+        Column("Remarks", 40, personal=True),
     ]
     rows = [
         (
@@ -148,7 +149,7 @@ def _hospital_lines(source: Source) -> list[HospitalLine]:
 
 
 def _capacity_columns(source: Source, width: float) -> list[Column]:
-    groups = ["TA", *(_label(source, Category(each)) for each in COLUMNS[1:])]
+    groups = ["TA", *(source.label(Category(each)) for each in COLUMNS[1:])]
     return [
         Column(heading, width + extra, "number", group=group)
         for group in groups
@@ -169,10 +170,6 @@ def _state(line: HospitalLine) -> str | None:
     if line.divert:
         return "on divert"
     return None if line.listed else "not in the list"
-
-
-def _label(source: Source, category: Category) -> str:
-    return source.plan.categories[category].label
 
 
 def _sums(columns: Sequence[Column], rows: Sequence[Row]) -> Row:

@@ -1,8 +1,10 @@
 import pytest
 
 from station.incident.events.agency import Hospital, HospitalListed, Unit, UnitListed
+from station.incident.events.command import PlanPreferred, PlanStored
 from station.journal.node import Node
 from tests.support.cli import refusal, tagtrail
+from tests.support.paperwork import GERMAN_PLAN
 from tests.support.pdf import codes, page_images, page_texts
 
 
@@ -82,3 +84,19 @@ def test_cards_from_a_data_folder(tmp_path):
     assert listed == {"TT.UNIT.M12", "TT.HOSP.MGH"}
     units, hospitals = page_texts(pdf.read_bytes())[2:4]
     assert "ALS · County" in units and "Mercy General" in hospitals
+
+
+def test_a_plan_changes_the_printed_words_and_never_the_barcodes(tmp_path):
+    with Node.for_command(tmp_path, create=True) as node:
+        node.record(PlanStored("sichtung", GERMAN_PLAN), PlanPreferred("sichtung"))
+    pdf = tmp_path / "out.pdf"
+
+    tagtrail("cards", "print", "--data", tmp_path, "-o", pdf)
+    cards, _, treatment_guide, *_ = page_texts(pdf.read_bytes())
+    assert "SK IV ABWARTEND" in cards
+    assert "SK I" in treatment_guide
+    assert "RED" not in treatment_guide
+    assert ("Code128", "TT.CAT.GREY") in codes(page_images(pdf.read_bytes())[0])
+
+    tagtrail("tags", "print", "--count", 1, "--data", tmp_path, "-o", pdf)
+    assert "SK IV ABWARTEND" in page_texts(pdf.read_bytes())[0]

@@ -5,7 +5,7 @@ import pytest
 from station.incident.cards import CardKind, card_in
 from station.paperwork.cards import card_sheets
 from station.paperwork.paper import Paper
-from tests.support.pdf import PIXELS_PER_MM, barcodes, page_images, page_texts
+from tests.support.pdf import LOOKS, PIXELS_PER_MM, barcodes, page_images, page_texts
 
 UNITS = {"M12": "ALS", "007": "", "BUS 1": "", "99": "", "W" * 32: "", "A1111" * 6: "", "E.4": ""}
 HOSPITALS = {"MGH": "Hôpital Général " * 10}
@@ -20,7 +20,8 @@ EXPECTED = [
 @pytest.fixture(scope="module", params=Paper)
 def pages(request):
     return [
-        barcodes(page) for page in page_images(card_sheets(request.param, UNITS, HOSPITALS).pdf)
+        barcodes(page)
+        for page in page_images(card_sheets(LOOKS, request.param, UNITS, HOSPITALS).pdf)
     ]
 
 
@@ -39,14 +40,14 @@ def test_no_two_codes_are_within_30_mm_of_one_scan_line(pages):
 
 def test_each_role_has_one_page_on_which_nothing_scans(pages):
     assert [len(page) for page in pages] == [5, 5, 5, 2, 1, 0, 0, 0]
-    guides = page_texts(card_sheets(Paper.A4, {}, {}).pdf)[2:]
+    guides = page_texts(card_sheets(LOOKS, Paper.A4, {}, {}).pdf)[2:]
     for role, text in zip(["Treatment", "Loading", "Hospital"], guides, strict=True):
         assert text.startswith(role)
         assert "NOT RECORDED" in text
 
 
 def test_a_code_that_no_barcode_can_hold_costs_only_its_own_card():
-    printout = card_sheets(Paper.A4, {"LÖSCH 1": "", "M1": ""}, {})
+    printout = card_sheets(LOOKS, Paper.A4, {"LÖSCH 1": "", "M1": ""}, {})
     assert [read.text for read in barcodes(page_images(printout.pdf)[2])] == ["TT.UNIT.M1"]
     (warning,) = printout.warnings
     assert "no card for LÖSCH 1" in warning

@@ -9,7 +9,7 @@ from station.paperwork.labels import label_sheets
 from station.paperwork.paper import LabelStock, Paper
 from station.paperwork.series import Series, checked_series
 from station.paperwork.tags import tag_sheets
-from tests.support.pdf import PIXELS_PER_MM, codes, page_images, page_texts
+from tests.support.pdf import LOOKS, PIXELS_PER_MM, codes, page_images, page_texts
 from tests.support.system import lacking
 
 SIZES_MM = {Paper.LETTER: (215.9, 279.4), Paper.A4: (210, 297)}
@@ -30,7 +30,7 @@ def cut(image, left, top, width, height):
     ids=str,
 )
 def test_every_code_on_every_tag_reads_back(paper, series):
-    pages = page_images(tag_sheets(series, paper, "Lakeside Fire", drill=True).pdf)
+    pages = page_images(tag_sheets(LOOKS, series, paper, "Lakeside Fire", drill=True).pdf)
     assert [side / PIXELS_PER_MM for side in pages[0].size] == pytest.approx(
         SIZES_MM[paper], abs=0.2
     )
@@ -52,7 +52,7 @@ def test_a_second_decoder_agrees():
         from pyzbar import pyzbar
     except ImportError:
         lacking("libzbar0")
-    (page,) = page_images(tag_sheets(Series("FD-", 5, 7, 7), Paper.A4).pdf)
+    (page,) = page_images(tag_sheets(LOOKS, Series("FD-", 5, 7, 7), Paper.A4).pdf)
     assert {(read.type, read.data) for read in pyzbar.decode(page)} == {
         ("CODE128", b"FD-00007"),
         ("CODE128", b"TT.BAG.FD-00007"),
@@ -62,7 +62,7 @@ def test_a_second_decoder_agrees():
 
 def test_categories_are_words_and_a_drill_marks_every_part():
     series = Series("FD-", 5, 1, 1)
-    (real,) = page_texts(tag_sheets(series, Paper.LETTER, "Côte-Nord").pdf)
+    (real,) = page_texts(tag_sheets(LOOKS, series, Paper.LETTER, "Côte-Nord").pdf)
     for word in (
         "RED",
         "YELLOW",
@@ -75,7 +75,7 @@ def test_categories_are_words_and_a_drill_marks_every_part():
     ):
         assert word in real
     assert "DRILL" not in real
-    (drill,) = page_texts(tag_sheets(series, Paper.LETTER, drill=True).pdf)
+    (drill,) = page_texts(tag_sheets(LOOKS, series, Paper.LETTER, drill=True).pdf)
     assert drill.count("DRILL") == drill.count("FD-00001") == 8
 
 

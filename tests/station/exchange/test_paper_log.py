@@ -1,0 +1,184 @@
+import io
+from contextlib import closing
+from datetime import date, time
+
+import openpyxl
+import pytest
+
+from station.exchange.written_times import DateQuestionError
+from station.incident.errors import RefusedError
+from station.incident.events.patient import Described, Details
+from station.web.paper_import import import_paper_log
+from tests.support.desk import Desk
+from tests.support.paperwork import csv_rows, open_bus_crash, play_bus_crash, report_file
+
+MARCH_14 = date(2026, 3, 14)
+
+
+@pytest.fixture
+def crash(desk):
+    """One scan at 10:00 on 14 March in New York. It is now two days later."""
+    open_bus_crash(desk)
+    desk.scan("treatment", "350018004", "TT.CAT.YELLOW")
+    desk.clock.advance(days=2)
+    return desk
+
+
+def take(desk, text, day=None, record=True):
+    data = text if isinstance(text, bytes) else text.encode()
+    return import_paper_log(desk.node, desk.incident.id, data, day, record=record)
+
+
+def times(desk, text, day=None):
+    return [row.time for row in take(desk, text, day, record=False).rows]
+
+
+def log(desk, name, *columns):
+    return [tuple(map(row.get, columns)) for row in csv_rows(report_file(desk, name))]
+
+
+def test_every_way_of_writing_a_time(crash):
+    written = ["1405", "14:05", "2:05 PM", "2:05pm", "14.05", "1405 hrs", "3/14/2026 2:05 p.m."]
+    text = "tag,time\n" + "".join(f"A{n:02},{each}\n" for n, each in enumerate(written))
+    assert times(crash, text) == ["2026-03-14 14:05"] * len(written)
+    assert times(crash, "tag,time\nA01,905\nA02,12:10 PM\nA03,~12:20\nA04,\n") == [
+        "2026-03-14 09:05",
+        "2026-03-14 12:10",
+        "~2026-03-14 12:20",
+        "~2026-03-14 12:20",
+    ]
+
+
+def test_a_log_runs_on_past_midnight(crash):
+    assert times(crash, "tag,time\nA01,2350\nA02,0005\nA03,2358\nA04,12:20 AM\n", MARCH_14) == [
+        "2026-03-14 23:50",
+        "2026-03-15 00:05",
+        "2026-03-14 23:58",
+        "2026-03-15 00:20",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("text", "choices", "answered"),
+    [
+        ("tag,date,time\nA01,03/02/2026,1405\n", ["2026-03-02", "2026-02-03"], "2026-02-03 14:05"),
+        ("tag,time\nA01,2200\n", ["2026-03-14", "2026-03-13"], "2026-03-13 22:00"),
+    ],
+)
+def test_an_ambiguous_date_is_asked_about(crash, text, choices, answered):
+    with pytest.raises(DateQuestionError, match="row 2") as asked:
+        take(crash, text)
+    assert list(map(str, asked.value.choices)) == choices
+    assert "A01" not in crash.incident.patients
+    assert times(crash, text, asked.value.choices[1]) == [answered]
+
+
+def test_a_preview_records_nothing_and_a_second_import_adds_nothing(crash):
+    text = (
+        "Tag #;Color;Unit;Hospital;Age/Sex;Name;Time in;Time out\n"
+        "007001;R;m1;County General;34 F;José Núñez;1002;10:20\n"
+        "007002;Minor;M1;general;;;1003;10:20\n"
+        "007003;black;;;;;1004;\n"
+    ).encode("cp1252")
+    before = crash.node.position
+    preview = take(crash, text, record=False)
+    assert crash.node.position == before
+    assert take(crash, text) == preview
+    columns = "Tag number", "Tag colour", "Unit", "Age/sex", "Name or description", "Time out"
+    assert log(crash, "transport-log", *columns) == [
+        ("007001", "red", "M1", "34/F", "José Núñez", "2026-03-14 10:20:00"),
+        ("007002", "green", "M1", "", "", "2026-03-14 10:20:00"),
+    ]
+    assert log(crash, "treatment-log", "Time", "Tag colour")[-1] == ("2026-03-14 10:04:00", "black")
+    patient = crash.incident.patient("007001")
+    assert (patient.status, patient.destination, patient.flags) == ("en_route", "GENERAL", ())
+
+    after = crash.node.position
+    assert take(crash, text).adding == 0
+    assert crash.node.position == after
+
+
+def test_a_workbook_with_time_cells_and_a_padded_number(crash):
+    book, file = openpyxl.Workbook(), io.BytesIO()
+    for row in (["Treatment log"], ["Time", "Tag number"], [time(10, 7), 42], [1009, "00043"]):
+        book.active.append(row)
+    book.active["B3"].number_format = "00000"
+    book.save(file)
+    assert [(row.tag, row.time) for row in take(crash, file.getvalue()).rows] == [
+        ("00042", "2026-03-14 10:07"),
+        ("00043", "2026-03-14 10:09"),
+    ]
+
+
+@pytest.mark.parametrize("format_", ["csv", "xlsx"])
+def test_an_incidents_own_logs_add_nothing_to_it_and_rebuild_it_elsewhere(desk, tmp_path, format_):
+    play_bus_crash(desk)
+    columns = "Tag number", "Tag colour", "Unit", "Receiving facility", "Age/sex", "Time out"
+    with closing(Desk(tmp_path, "other")) as other:
+        open_bus_crash(other)
+        other.clock.advance(hours=2)
+        for name in ("transport-log", "treatment-log"):
+            file = report_file(desk, name, format_)
+            assert [row for row in take(desk, file).rows if row.adds or row.doubts] == []
+            take(other, file)
+        assert log(other, "transport-log", *columns) == log(desk, "transport-log", *columns)
+        assert sorted(log(other, "treatment-log", "Time", *columns)) == sorted(
+            log(desk, "treatment-log", "Time", *columns)
+        )
+
+
+def test_paper_fills_gaps_and_never_replaces_a_scan(crash):
+    crash.record(Described("350018004", Details("Ada Okafor")))
+    crash.scan("MERCY", "350018004")
+    text = "tag,colour,name,age,unit,hospital,time out\n350018004,green,Eve,40,M1,MERCY,1015\n"
+    (row,) = take(crash, text).rows
+    assert row.doubts == [
+        "recorded as yellow: the more urgent stands, flagged",
+        "another name is recorded, which stands",
+    ]
+    patient = crash.incident.patient("350018004")
+    assert (patient.status, patient.unit, patient.category) == ("arrived", "M1", "yellow")
+    assert (patient.details.name, patient.details.age) == ("Ada Okafor", 40)
+    assert patient.flags == ("category_conflict",)
+
+    (row,) = take(crash, text.replace("M1", "B7")).rows
+    assert (row.adds, row.doubts[0]) == ([], "recorded on M1, which stands")
+
+
+def test_a_stubs_short_number_and_a_strange_hospital_or_hour_are_doubted(crash):
+    (row,) = take(crash, "tag,hospital,time out\n18004,Mercey,2:05\n", MARCH_14, False).rows
+    assert row.doubts == [
+        "hours away from every scan: check the date, and AM or PM",
+        "MERCEY is not in the list of hospitals",
+        "if this is 350018004, write the whole number",
+    ]
+
+
+def test_a_name_that_may_be_a_description_stays_unconfirmed(crash):
+    text = "tag,time,name or description\nA01,1001,Blue Jacket\nA02,1002,tall man\n"
+    take(crash, text)
+    assert log(crash, "treatment-log", "Name or description")[1:] == [
+        ("Blue Jacket (unconfirmed)",),
+        ("tall man",),
+    ]
+    assert take(crash, text).adding == 0
+
+
+@pytest.mark.parametrize(
+    ("row", "cause"),
+    [
+        ("A02,25:00,,", "column time: '25:00' is not a time"),
+        ("A02,14,,", "column time: '14' is not a time"),
+        ("A02,2027-01-01 10:00,,", "is still to come"),
+        ("A02,0001-01-01 00:00,,", "check the year"),
+        ("A02,1002,purple,", "column tag colour: 'purple' is not understood"),
+        ("A02,1002,,200/F", "column age/sex"),
+        ("3.5E+11,1002,,", "rounded by the spreadsheet"),
+        ("TT.UNDO,1002,,", "column tag number"),
+        (",1002,,", "column tag number: it is blank"),
+    ],
+)
+def test_one_bad_row_refuses_the_whole_file(crash, row, cause):
+    with pytest.raises(RefusedError, match=f"^row 3, .*{cause}|^row 3, {cause}"):
+        take(crash, f"tag,time,colour,age/sex\nA01,1001,red,\n{row}\n")
+    assert list(crash.incident.patients) == ["350018004"]
