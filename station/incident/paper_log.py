@@ -192,6 +192,8 @@ class _Plan:
             known.assessment = edited(known.assessment, assessment)
             self._add(line, _listed(given), Assessed(tag, assessment))
         written = _with_guess(line.entry, known.details)
+        if known.details.birth_date:
+            written = structs.replace(written, age=None)
         details = _lacking(line, written, known.details)
         if self._source.incident.purged and given_fields(details):
             line.doubts.append("personal details are left out, as the incident was purged")

@@ -54,7 +54,7 @@ def _print(
         Path | None,
         typer.Option(
             metavar="DIR",
-            help="Where printed numbers are remembered, and the plan is. Default: your own.",
+            help="Keeps printed numbers and the plan. Default: your state folder.",
         ),
     ] = None,
 ) -> None:
