@@ -38,4 +38,12 @@ Upstream = Annotated[
     list[str] | None,
     typer.Option(metavar="mqtt://HOST:PORT", help="As collector, a region's broker to forward to."),
 ]
+Hl7 = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--hl7",
+        metavar="CODE=mllp://HOST:PORT",
+        help="As collector, send a hospital its patients as HL7; repeat it for each hospital.",
+    ),
+]
 Listen = Annotated[str, typer.Option(metavar="ADDRESS", help="The address to listen on.")]

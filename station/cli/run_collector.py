@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from station.cli import lifetime
 from station.collector.running import Collector
+from station.exchange.mllp import Receiver, parse_receivers
 from station.incident.errors import RefusedError
 from station.journal.node import Node
 from station.journal.projection import keep_receiving
@@ -35,6 +36,7 @@ class CollectorOptions:
     mqtt_port: int | None
     brokers: list[str]
     upstream: list[str]
+    hl7: list[str]
     database_url: str | None
 
 
@@ -47,6 +49,7 @@ class Collecting:
     # With none, it starts the embedded broker.
     brokers: list[Address] = field(default_factory=list)
     upstream: list[Address] = field(default_factory=list)
+    hl7: list[Receiver] = field(default_factory=list)
 
 
 def run_collector(options: CollectorOptions) -> None:
@@ -65,6 +68,7 @@ def run_collector(options: CollectorOptions) -> None:
         options.mqtt_port,
         lifetime.brokers_from(options.brokers, enrolled=enrolled),
         lifetime.brokers_from(options.upstream, enrolled=enrolled),
+        parse_receivers(options.hl7),
     )
     with ExitStack() as stack:
         node = stack.enter_context(
@@ -132,6 +136,10 @@ def start_collecting(
             forwarder = Follower(node, link, lambda: status, forwarding=True)
             forwarder.start()
             parts.callback(forwarder.stop)
+        if how.hl7:
+            from station.cli.hospital_systems import start_delivering
+
+            start_delivering(parts, services, how.hl7)
         services.collector = collector
         parts.callback(setattr, services, "collector", None)
         stack.enter_context(parts.pop_all())

@@ -14,6 +14,7 @@ from station.checkpoint.running import Hardware, Station
 from station.cli import lifetime
 from station.cli.standby import Standby
 from station.collector.promotion import Promotion
+from station.exchange.mllp import parse_receivers
 from station.incident.cards import checked_code
 from station.incident.errors import RefusedError
 from station.incident.events.base import Role
@@ -48,6 +49,7 @@ class StationOptions:
     # For when a standby has taken over.
     mqtt_port: int | None
     upstream: list[str]
+    hl7: list[str]
 
 
 def run_station(options: StationOptions) -> None:
@@ -59,6 +61,7 @@ def run_station(options: StationOptions) -> None:
     )
     rules, standby = TagRules(options.tag_patterns), _is_standby(options, post, enrolment)
     upstream = lifetime.brokers_from(options.upstream, enrolled=enrolment is not None)
+    receivers = parse_receivers(options.hl7)
     brokers = lifetime.brokers_from(options.brokers, enrolled=enrolment is not None) or [
         Address(LOOPBACK, DEFAULT_TLS_PORT if enrolment else DEFAULT_PORT)
     ]
@@ -101,7 +104,7 @@ def run_station(options: StationOptions) -> None:
         if standby:
             from station.cli.run_collector import Collecting, stand_in
 
-            how = Collecting(exposure.listen, options.mqtt_port, upstream=upstream)
+            how = Collecting(exposure.listen, options.mqtt_port, upstream=upstream, hl7=receivers)
             Standby(
                 station, lambda parts: stand_in(parts, services, member, how, web_tls)
             ).serve_until(stop)
@@ -116,6 +119,8 @@ def _is_standby(options: StationOptions, post: Post, enrolment: "Enrolment | Non
         raise RefusedError("only a scene station holds all that a standby needs; remove --standby")
     if not standby and (options.mqtt_port is not None or options.upstream):
         raise RefusedError("--mqtt-port and --upstream are for a standby; use --broker here")
+    if options.hl7 and not standby:
+        raise RefusedError("--hl7 is for a collector or a standby; remove it or add --standby")
     return standby
 
 

@@ -3,7 +3,7 @@ from typing import Annotated
 import typer
 
 from station.cli.exposure_options import EnrolmentPath, WebCertificate, WebKey
-from station.cli.options import Brokers, Data, HttpPort, Listen, MqttPort, Upstream
+from station.cli.options import Brokers, Data, Hl7, HttpPort, Listen, MqttPort, Upstream
 
 app = typer.Typer()
 
@@ -23,6 +23,7 @@ def collector(
         typer.Option("--db", metavar="URL", help="Keep the journal in postgresql://…"),
     ] = None,
     upstream: Upstream = None,
+    hl7: Hl7 = None,
     name: Annotated[
         str | None,
         typer.Option("--id", metavar="NAME", help="Its name in the journal and upstream."),
@@ -44,6 +45,7 @@ def collector(
             mqtt_port=mqtt_port,
             brokers=brokers or [],
             upstream=upstream or [],
+            hl7=hl7 or [],
             exposure=Exposure(listen, http_port, enrolment, web_certificate, web_key),
             database_url=database_url,
         )

@@ -4,7 +4,7 @@ from typing import Annotated
 import typer
 
 from station.cli.exposure_options import EnrolmentPath, WebCertificate, WebKey
-from station.cli.options import Brokers, Data, HttpPort, Listen, MqttPort, Upstream
+from station.cli.options import Brokers, Data, Hl7, HttpPort, Listen, MqttPort, Upstream
 from station.incident.events.base import Role
 
 app = typer.Typer()
@@ -53,6 +53,7 @@ def station(
     ] = False,
     mqtt_port: MqttPort = None,
     upstream: Upstream = None,
+    hl7: Hl7 = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object a read.")] = False,
 ) -> None:
     """Run a checkpoint. It scans whether or not a collector answers.
@@ -80,5 +81,6 @@ def station(
             standby=standby,
             mqtt_port=mqtt_port,
             upstream=upstream or [],
+            hl7=hl7 or [],
         )
     )

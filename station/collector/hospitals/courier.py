@@ -1,0 +1,144 @@
+"""Sends one hospital's messages in order, each until it is answered."""
+
+import logging
+import threading
+import time
+from typing import Protocol
+
+from station.incident.incident import Incident
+from station.incident.notices import Notice
+from station.incident.stays import Person, person_in
+from station.journal.database import JournalError
+from station.journal.node import Node
+from station.journal.outbox import Letter, Outbox
+
+_log = logging.getLogger(__name__)
+
+# A collector that shares a database renews its claims each second. After this long it is dead.
+_TAKE_OVER_AFTER_S = 5.0
+_RETRY_AFTER_S = (0.2, 1.0, 2.0, 5.0)
+_WATCH_EVERY_S = 0.25
+# One dropped connection is no news; many receivers hang up after every message.
+_FAILURES_WORTH_TELLING = 3
+
+
+class Line(Protocol):
+    """The way to one hospital's system. It fails with OSError."""
+
+    hospital: str
+    drills: bool
+
+    def open(self) -> None: ...
+
+    def send(self, notice: Notice, person: Person, incident: Incident) -> str | None:
+        """Returns why it was rejected, or None if it was accepted."""
+
+    def close(self) -> None: ...
+
+
+class Courier:
+    def __init__(self, node: Node, line: Line, stop: threading.Event, *, shared: bool) -> None:
+        self.line = line
+        # Why nothing gets through, until something does.
+        self.trouble: str | None = None
+        self.wake = threading.Event()
+        self.thread = threading.Thread(target=self._run, name=f"hl7-{line.hospital}", daemon=True)
+        self._node = node
+        self._outbox = Outbox(node.journal.database)
+        self._stop = stop
+        self._shared = shared
+        self._failures = 0
+        self._watched: tuple[tuple[int, int], float] | None = None
+        self._unrecorded: tuple[Letter, str | None] | None = None
+
+    def _run(self) -> None:
+        while self.wake.wait() and not self._stop.is_set():
+            self.wake.clear()
+            try:
+                pause_s = self._send_all()
+            except JournalError:
+                # The other collector could not renew its claim either.
+                self._watched, pause_s = None, _RETRY_AFTER_S[1]
+            except OSError as error:
+                pause_s = self._failed(error)
+            except Exception:
+                _log.exception("delivery to %s went wrong, and carries on", self.line.hospital)
+                pause_s = _RETRY_AFTER_S[-1]
+            finally:
+                self.line.close()
+            if pause_s:
+                self._stop.wait(pause_s)
+                self.wake.set()
+
+    def _send_all(self) -> float | None:
+        """Returns how soon to look again, or None if nothing waits."""
+        connected, run = False, self._node.run
+        while True:
+            with self._node.guarded():
+                if self._unrecorded:
+                    self._outbox.settle(*self._unrecorded, run, self.line.drills)
+                    self._unrecorded = None
+                letter = self._outbox.head(self.line.hospital, self.line.drills)
+            if letter is None or self._stop.is_set():
+                self.trouble = None
+                return None
+            if not self._may_take(letter):
+                return _WATCH_EVERY_S
+            # Only a collector that can reach the hospital claims a message. Connecting takes
+            # time, so the queue is read again.
+            if not connected:
+                self.line.open()
+                connected = True
+            elif taken := self._take(letter):
+                self._unrecorded = letter, self.line.send(letter.notice, *taken)
+                self._answered(letter.notice, self._unrecorded[1])
+
+    def _may_take(self, letter: Letter) -> bool:
+        if not self._shared or letter.sender in (None, self._node.run):
+            return True
+        self.trouble = None
+        sign_of_life, now = (letter.number, letter.beat), time.monotonic()
+        if self._watched is None or self._watched[0] != sign_of_life:
+            self._watched = sign_of_life, now
+        return now - self._watched[1] >= _TAKE_OVER_AFTER_S
+
+    def _take(self, letter: Letter) -> tuple[Person, Incident] | None:
+        node = self._node
+        with node.guarded():
+            if letter.position > node.position:
+                node.catch_up()
+            incident = node.incident(letter.incident)
+            # Sent without its details, it would replace a name with the placeholder.
+            if incident is None or incident.purged:
+                self._outbox.forget([letter.incident])
+                return None
+            if letter.sender != node.run and not self._outbox.claim(letter, node.run):
+                return None
+            return person_in(letter.notice.stay, node.picture), incident
+
+    def _answered(self, notice: Notice, rejection: str | None) -> None:
+        if self.trouble:
+            _log.info("%s's system answers again", self.line.hospital)
+        self._failures, self.trouble = 0, None
+        if rejection:
+            about = self.line.hospital, notice.trigger, notice.control_id, rejection
+            _log.warning("%s's system rejected %s %s (%s)", *about)
+
+    def _failed(self, error: OSError) -> float:
+        self._failures += 1
+        if self._failures >= _FAILURES_WORTH_TELLING:
+            reason = _in_words(error)
+            if reason != self.trouble:
+                _log.warning("cannot deliver to %s's system (%s)", self.line.hospital, reason)
+            self.trouble = reason
+        return _RETRY_AFTER_S[min(self._failures, len(_RETRY_AFTER_S)) - 1]
+
+
+def _in_words(error: OSError) -> str:
+    if isinstance(error, TimeoutError):
+        return "no answer"
+    if why := getattr(error, "verify_message", None):
+        return f"its certificate is not trusted: {why}"
+    if why := getattr(error, "reason", None):
+        return f"TLS failed: {str(why).lower().replace('_', ' ')}"
+    return error.strerror or str(error)

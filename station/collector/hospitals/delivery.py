@@ -1,0 +1,140 @@
+"""The threads that deliver to hospital systems, and what Command must hear of them."""
+
+import logging
+import threading
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import closing, suppress
+from typing import NamedTuple
+
+from station.collector.hospitals.courier import Courier, Line
+from station.collector.hospitals.queueing import Queuer
+from station.journal import folder as folders
+from station.journal.database import Database, JournalError
+from station.journal.node import Node
+from station.journal.outbox import Outbox
+
+_log = logging.getLogger(__name__)
+
+# Between slices of work, so that a backlog takes at most a quarter of the collector's time.
+_REST_S = 0.02
+_REVIEW_EVERY_S = 1.0
+_RENEW_EVERY_S = 1.0
+_LONG_WAIT_MS = 60_000
+# For each hospital; more would push other exceptions off the board.
+_REJECTIONS_SHOWN = 3
+# Time for an acknowledgement on its way, whose message would otherwise be sent again.
+_STOP_WITHIN_S = 2.0
+
+
+class Trouble(NamedTuple):
+    text: str
+    tag: str | None = None
+
+
+class Delivery:
+    def __init__(self, node: Node, lines: Sequence[Line]) -> None:
+        # Replaced whole, so that any thread may read it.
+        self.troubles: list[Trouble] = []
+        self._node = node
+        self._outbox = Outbox(node.journal.database)
+        self._queuer = Queuer(node, {line.hospital: line.drills for line in lines})
+        self._stop, self._changed = threading.Event(), threading.Event()
+        self._location = folders.journal_location(node.folder)
+        shared = isinstance(self._location, str)
+        self._couriers = {x.hospital: Courier(node, x, self._stop, shared=shared) for x in lines}
+        self._threads = [courier.thread for courier in self._couriers.values()]
+        for work in (self._follow, self._renew_claims) if shared else (self._follow,):
+            self._threads.append(threading.Thread(target=work, name="hl7", daemon=True))
+
+    def start(self) -> None:
+        self._node.on_change(self._changed.set)
+        for thread in self._threads:
+            thread.start()
+
+    def stop(self) -> None:
+        self._stop.set()
+        self._changed.set()
+        for courier in self._couriers.values():
+            courier.wake.set()
+        deadline = time.monotonic() + _STOP_WITHIN_S
+        for thread in self._threads:
+            thread.join(max(deadline - time.monotonic(), 0))
+
+    def _follow(self) -> None:
+        reviewed_at = time.monotonic() - _REVIEW_EVERY_S
+        while not self._stop.wait(_REST_S):
+            self._changed.clear()
+            try:
+                more = self._queuer.work()
+                while self._queuer.news_for:
+                    self._couriers[self._queuer.news_for.pop()].wake.set()
+                if time.monotonic() - reviewed_at >= _REVIEW_EVERY_S:
+                    reviewed_at = time.monotonic()
+                    self._review()
+            except Exception as error:
+                # The node itself raises the alarm about its journal.
+                if not isinstance(error, JournalError):
+                    _log.exception("queueing for hospitals went wrong, and carries on")
+                self._stop.wait(_REVIEW_EVERY_S)
+                continue
+            if not more:
+                self._changed.wait(_REVIEW_EVERY_S)
+
+    def _renew_claims(self) -> None:
+        """On a connection of its own, so that a busy collector is not taken for dead."""
+        with closing(Database(self._location)) as database:
+            while not self._stop.wait(_RENEW_EVERY_S):
+                with suppress(JournalError):
+                    Outbox(database).keep_claims(self._node.run)
+
+    def _review(self) -> None:
+        with self._node.guarded():
+            picture, filer = self._node.picture, self._node.filer()
+            listed = set(picture.hospitals)
+            current = [
+                key
+                for incident in picture.incidents.values()
+                if incident.is_open or filer.is_live(incident)
+                for key in incident.keys
+            ]
+        troubles = []
+        for code, courier in self._couriers.items():
+            with self._node.guarded():
+                troubles += [*self._of_queue(courier), *self._of_rejections(code, current)]
+            if listed and code not in listed:
+                text = f"HL7 is set up for {code}, which is not in the list of hospitals."
+                troubles.append(Trouble(f"{text} Check the code."))
+        self.troubles = troubles
+
+    def _of_queue(self, courier: Courier) -> Iterator[Trouble]:
+        code = courier.line.hospital
+        waiting, oldest_ms = self._outbox.backlog(code, courier.line.drills)
+        if not waiting:
+            return
+        # They may have been queued by another process, or before a restart.
+        courier.wake.set()
+        waited_ms = self._node.now().ms - oldest_ms
+        if courier.trouble or waited_ms >= _LONG_WAIT_MS:
+            why = f" ({courier.trouble})" if courier.trouble else ""
+            since = f", the oldest for {waited_ms // 60_000} min" * (waited_ms >= _LONG_WAIT_MS)
+            yield Trouble(
+                f"{code}'s system has not taken {_messages(waiting)}{why}{since}. "
+                "Tell the hospital by radio or phone."
+            )
+
+    def _of_rejections(self, code: str, incidents: list[str]) -> Iterator[Trouble]:
+        total, latest = self._outbox.rejections(code, incidents, _REJECTIONS_SHOWN)
+        for letter in latest:
+            notice = letter.notice
+            yield Trouble(
+                f"{code}'s system rejected the {notice.trigger} for {notice.stay.tag} "
+                f"({letter.answer}). Tell the hospital by radio or phone.",
+                notice.stay.tag,
+            )
+        if total > len(latest):
+            yield Trouble(f"{code}'s system also rejected {_messages(total - len(latest))} before.")
+
+
+def _messages(count: int) -> str:
+    return "1 message" if count == 1 else f"{count} messages"

@@ -1,0 +1,137 @@
+"""Follows the picture, and puts in the outbox what each hospital has yet to be told."""
+
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from station.incident.chronicle import Chronicle
+from station.incident.events.agency import Hospital
+from station.incident.incident import Incident
+from station.incident.notices import Feed, Notice, notices_due
+from station.journal.node import Node
+from station.journal.outbox import Outbox
+
+# The node's lock is held for about this long at a time, so that scans do not wait.
+_SLICE_S = 0.005
+
+
+@dataclass
+class _Followed:
+    chronicle: Chronicle
+    drill: bool
+    version: int
+    # Dictionaries serve as ordered sets. What has just changed goes before the first full look.
+    unchecked: dict[str, None]
+    changed: dict[str, None] = field(default_factory=dict)
+    # To be tried again when the picture changes.
+    held: set[str] = field(default_factory=set)
+
+
+class Queuer:
+    def __init__(self, node: Node, drills_by_hospital: Mapping[str, bool]) -> None:
+        self._node = node
+        self._outbox = Outbox(node.journal.database)
+        self._feeds = [
+            Feed(hospital, drill)
+            for hospital, drills in drills_by_hospital.items()
+            for drill in (False, True)
+            if drills or not drill
+        ]
+        self._followed: dict[str, _Followed] = {}
+        self._told_of: set[str] | None = None
+        self._seen = -1, -1
+        # Hospitals that have new messages; whoever sends them empties it.
+        self.news_for: set[str] = set()
+
+    def work(self) -> bool:
+        """Does a slice of the work, and returns whether more is left."""
+        with self._node.guarded():
+            self._look()
+            followed = self._followed.values()
+            queues = [(each, each.changed) for each in followed if each.changed]
+            queues += [(each, each.unchecked) for each in followed if each.unchecked]
+            if queues:
+                self._slice(*queues[0])
+            return any(queue for _, queue in queues)
+
+    def _look(self) -> None:
+        picture = self._node.picture
+        if self._seen == (picture.version, self._node.position):
+            return
+        if self._told_of is None:
+            self._told_of = self._outbox.incidents()
+        before, followed = self._followed, {}
+        for incident in picture.incidents.values():
+            known = before.get(incident.id)
+            if incident.purged:
+                if incident.keys & self._told_of:
+                    self._outbox.forget(incident.keys)
+                    self._told_of -= incident.keys
+            elif known and _is_still(known, incident):
+                known.changed |= dict.fromkeys(reversed(incident.changed_since(known.version)))
+                known.changed |= dict.fromkeys(known.held)
+                known.version, known.held = picture.version, set()
+                followed[incident.id] = known
+            elif self._concerns_hospitals(incident, self._told_of):
+                followed[incident.id] = self._follow(incident)
+        self._followed, self._seen = followed, (picture.version, self._node.position)
+
+    def _concerns_hospitals(self, incident: Incident, told_of: set[str]) -> bool:
+        """A hospital that is connected today is not told of last week's patients."""
+        picture = self._node.picture
+        in_memory = any(map(picture.filed_under, incident.keys))
+        return in_memory and (bool(incident.keys & told_of) or self._node.filer().is_live(incident))
+
+    def _follow(self, incident: Incident) -> _Followed:
+        picture = self._node.picture
+        if incident.drill:
+            self._outbox.withdraw_real(incident.keys)
+        chronicle = Chronicle(picture, incident)
+        ids = dict.fromkeys(chronicle.all_ids())
+        return _Followed(chronicle, incident.drill, picture.version, ids)
+
+    def _slice(self, followed: _Followed, queue: dict[str, None]) -> None:
+        node, done = self._node, []
+        hospitals, key = node.picture.hospitals, followed.chronicle.incident.id
+        # Writers take turns, so no other collector queues between this reading and writing.
+        with node.journal.database.writing():
+            deadline = time.monotonic() + _SLICE_S
+            for tag in queue:
+                notices = self._due(followed, tag, hospitals)
+                self._outbox.add(key, notices, node.position, node.now().ms)
+                self.news_for.update(notice.stay.hospital for notice in notices)
+                done.append(tag)
+                if time.monotonic() > deadline:
+                    break
+        for tag in done:
+            del queue[tag]
+        if self._told_of is not None:
+            self._told_of.add(key)
+
+    def _due(
+        self, followed: _Followed, tag: str, hospitals: Mapping[str, Hospital]
+    ) -> list[Notice]:
+        chronicle, filings = followed.chronicle, self._node.picture.filings
+        case, letters = self._outbox.case_with_letters(chronicle, tag)
+        keys = {chronicle.incident.id, *(event.incident or "" for event in case.events)}
+        # Scans that are not yet placed may be a drill's. And a collector that lags behind
+        # another would cancel what that one has queued.
+        if any(key in filings and filings[key].undecided for key in keys) or any(
+            letter.position > self._node.position for letter in letters
+        ):
+            followed.held.add(tag)
+            return []
+        steps = chronicle.steps(case, hospitals)
+        nobody = [steps[-1]._replace(stays=[])]
+        involved = {Feed(stay.hospital, followed.drill) for step in steps for stay in step.stays}
+        due = []
+        for feed in self._feeds:
+            told = [x.notice for x in letters if (x.notice.stay.hospital, x.notice.drill) == feed]
+            if told or feed in involved:
+                story = steps if feed.drill == followed.drill else nobody
+                due += notices_due(feed, chronicle.incident.id, story, told)
+        return due
+
+
+def _is_still(followed: _Followed, incident: Incident) -> bool:
+    return followed.chronicle.incident is incident and followed.drill == incident.drill
