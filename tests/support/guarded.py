@@ -1,0 +1,83 @@
+"""An enrolled machine's web server in the test's own process, with someone in every role."""
+
+import socket
+from contextlib import closing, contextmanager
+
+import httpx
+
+from station.collector.running import Collector
+from station.kit.enrolment import Enrolment
+from station.kit.member import Member
+from station.kit.web_tls import web_tls
+from station.sync.link import LinkSettings
+from station.web.server import WebServer
+from station.web.services import Services
+from tests.support.desk import Desk
+from tests.support.kit import Agency
+from tests.support.screens import unlinked_station
+from tests.support.site import Site
+
+# Each person is named after their role. The hospital's is MERCY's.
+ROLES = ("admin", "command", "scene", "hospital", "reunification", "viewer")
+
+
+class Guarded:
+    """A collector or, given a role, a station. Its clock is a `Desk`'s."""
+
+    def __init__(self, agency, role=None, hospital=None, *, collects=False):
+        self.agency, self._name = agency, "post" if role else "collector"
+        self.cards = {
+            name: agency.person(name, name, "MERCY" if name == "hospital" else None)
+            for name in ROLES
+        }
+        roles = [role] if role else []
+        standby = bool(role and not hospital)
+        self._enrolment = Enrolment.load(
+            agency.enrol(self._name, *roles, hospital=hospital, standby=standby)
+        )
+        self.desk = Desk(agency.site.folder, self._name)
+        agency.site.on_close(self.desk.close)
+        self.services = Services(
+            self.desk.node,
+            unlinked_station(self.desk.node, role, hospital) if role else None,
+            Collector(self.desk.node, LinkSettings(list)) if collects or not role else None,
+        )
+        self.port = 0
+        self._start()
+        agency.site.on_close(lambda: self._server.stop())
+
+    def restart(self):
+        self._server.stop()
+        self._start()
+
+    def admit(self, name, role, **how):
+        card = self.agency.person(name, role, **how)
+        self.member.take(self.agency.kit.signed_records())
+        return card
+
+    def revoke(self, name):
+        self.agency.revoke(name)
+        self.member.take(self.agency.kit.signed_records())
+
+    def http(self, role=None, address="127.0.0.1"):
+        """By the machine's name, as from the network. `address` is the client's, on loopback."""
+        transport = httpx.HTTPTransport(verify=self.agency.trust(), local_address=address)
+        client = self.agency.http(self.url, self.cards.get(role), transport=transport)
+        client.headers["Host"] = f"{self._name}.local:{self.port}"
+        return client
+
+    def _start(self):
+        listening = socket.create_server(("127.0.0.1", self.port))
+        self.port = listening.getsockname()[1]
+        self.url = f"https://127.0.0.1:{self.port}"
+        self.member = Member(self._enrolment, self.desk.node)
+        tls = web_tls(self._enrolment, None, None)
+        self._server = WebServer(self.services, listening, self.member, tls)
+        self._server.start()
+
+
+@contextmanager
+def guarded(tmp_path_factory, *post, **options):
+    """For a fixture that a whole module shares."""
+    with closing(Site(tmp_path_factory.mktemp("guarded"))) as site:
+        yield Guarded(Agency(site), *post, **options)
