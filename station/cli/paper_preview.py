@@ -6,10 +6,10 @@ import typer
 
 from station.exchange.written_times import DateQuestionError
 from station.incident.incident import Incident
-from station.web.paper_import import Outcome
+from station.web.paper_import import PaperOutcome
 
 
-def print_preview(preview: Outcome, incident: Incident) -> None:
+def print_preview(preview: PaperOutcome, incident: Incident) -> None:
     drill = " (DRILL)" if incident.drill else ""
     print(f"Into {incident.title}{drill}, with times in {preview.zone}.")
     print(f"Columns read: {', '.join(preview.columns)}.\n")

@@ -50,7 +50,7 @@ def _row(source: Source, patient: Patient) -> list[str]:
         "eTimes.09": patient.ride.departed_at if patient.ride else None,
         "eTimes.11": visit.arrived_at if visit else None,
     }
-    details, age = source.details(patient), source.age(patient)
+    details, age = patient.details, source.age(patient)
     values = (
         _DISASTER_TAG,
         patient.tag,

@@ -13,19 +13,24 @@ from station.journal.node import Node
 from station.journal.plans import plan_of
 
 
-def source_of(node: Node, key: str, *, live: bool, reader: str | None = None) -> Source:
+def source_of(node: Node, key: str, *, live: bool) -> Source:
     """A `live` node goes on scanning, so the incident is folded again outside its lock."""
     with node.guarded():
         incident, picture, now = node.incident(key), node.picture, node.now()
         events = events_of(picture, incident) if incident and live else []
-        partial_at = node.station if node.journal.state("role") == "station" else None
+        station = partial_at(node)
     if live:
         picture = Picture(events)
         incident = picture.incident(key)
     if incident is None:
         raise RefusedError("there is no such incident; choose one from the list")
     plan = plan_of(picture, incident)
-    return Source(picture, incident, plan, now, machine_zone(), partial_at, reader)
+    return Source(picture, incident, plan, now, machine_zone(), station)
+
+
+def partial_at(node: Node) -> str | None:
+    """The station's name, unless this is a collector's journal."""
+    return node.station if node.journal.state("role") == "station" else None
 
 
 def machine_zone() -> tzinfo:

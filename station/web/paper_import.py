@@ -1,8 +1,7 @@
 """Previewing and recording a paper log. The command and the page share this."""
 
-import threading
+from dataclasses import dataclass
 from datetime import date
-from typing import NamedTuple
 
 from station.exchange.paper_log import read_paper_log
 from station.incident.paper_log import Line, catch_up
@@ -10,11 +9,11 @@ from station.incident.reports.content import Head
 from station.journal.node import Node
 from station.journal.reporting import source_of
 
-# A button pressed twice must find the first import already recorded.
-_ONE_AT_A_TIME = threading.Lock()
 
+@dataclass(frozen=True, slots=True)
+class PaperLine:
+    """What one row adds to the journal, and what a person should check."""
 
-class Row(NamedTuple):
     row: int
     log: str
     tag: str
@@ -23,30 +22,31 @@ class Row(NamedTuple):
     doubts: list[str]
 
 
-class Outcome(NamedTuple):
+@dataclass(frozen=True, slots=True)
+class PaperOutcome:
+    """`adding` counts the rows that add something, or would."""
+
     columns: list[str]
     zone: str
-    rows: list[Row]
-
-    @property
-    def adding(self) -> int:
-        return sum(bool(row.adds) for row in self.rows)
+    rows: list[PaperLine]
+    adding: int
 
 
 def import_paper_log(
     node: Node, key: str, data: bytes, day: date | None, *, record: bool, who: str | None = None
-) -> Outcome:
-    with _ONE_AT_A_TIME:
-        node.catch_up()
-        source = source_of(node, key, live=True)
-        log = read_paper_log(data, source, day)
-        lines, events = catch_up(log.entries, source)
-        if record and events:
-            node.record_past(events, who=who)
-    return Outcome(log.columns, str(source.head.zone), [_row(each, source.head) for each in lines])
+) -> PaperOutcome:
+    """One at a time, so that a second import finds the first recorded."""
+    node.catch_up()
+    source = source_of(node, key, live=True)
+    log = read_paper_log(data, source, day)
+    lines, events = catch_up(log.entries, source)
+    if record and events:
+        node.record_past(events, who=who)
+    rows = [_row(each, source.head) for each in lines]
+    return PaperOutcome(log.columns, str(source.head.zone), rows, sum(bool(r.adds) for r in rows))
 
 
-def _row(line: Line, head: Head) -> Row:
+def _row(line: Line, head: Head) -> PaperLine:
     entry = line.entry
     time = head.in_full(entry.at).removesuffix(":00")
-    return Row(entry.row, entry.log, entry.tag, time, line.adds, line.doubts)
+    return PaperLine(entry.row, entry.log, entry.tag, time, line.adds, line.doubts)

@@ -54,7 +54,7 @@ def _check_format(wanted: Wanted) -> None:
 
 def _known_hospital(wanted: Wanted, source: Source) -> str | None:
     if wanted.hospital is None:
-        return source.reader
+        return None
     if wanted.name not in (ReportName.HICS_254, ReportName.ALL):
         raise RefusedError("only hics-254 can be narrowed to one hospital; leave the hospital out")
     code = wanted.hospital.strip().upper()

@@ -54,6 +54,7 @@ def report(
     from station.journal.plans import plan_of
     from station.journal.projection import keep_open
     from station.journal.reporting import source_of
+    from station.kit.access_log import log_command
     from station.web.report_files import Wanted, blank_file, filled_file
 
     by_ending = {f".{each}": each for each in Format}.get(output.suffix.lower())
@@ -72,6 +73,7 @@ def report(
             else:
                 source = source_of(node, one_incident(node.picture, incident).id, live=False)
                 file = filled_file(wanted, source)
+                log_command(node, "report", report=name, incident=source.incident.id)
                 if source.partial_at:
                     file.warnings.append(
                         f"this is only what the station {source.partial_at} knows, and is marked "

@@ -5,10 +5,9 @@ from dataclasses import replace
 from datetime import UTC
 
 from station.incident.events.base import Moment
-from station.incident.histories import Withdrawals
-from station.incident.incident import Incident
 from station.incident.picture import Picture
 from station.incident.plan import Plan
+from station.incident.replay import empty_incident
 from station.incident.reports import figures, logs, occurrences, worksheets
 from station.incident.reports.content import Chart, Head, Report, Row, Table, Value
 from station.incident.reports.names import FORMS, ReportName
@@ -84,8 +83,7 @@ def without_personal_details(report: Report, source: Source) -> Report:
 def blank_report(name: ReportName, plan: Plan) -> Report:
     """The same form with nothing filled in, so that the two cannot drift apart."""
     picture = Picture()
-    nothing = Incident("", picture.when, Withdrawals(), picture.printed_tag, 0)
-    report = build_report(name, Source(picture, nothing, plan, Moment(0), UTC))
+    report = build_report(name, Source(picture, empty_incident(picture), plan, Moment(0), UTC))
     tables = [_emptied(part) for part in report.parts if isinstance(part, Table)]
     facts = [(label, None) for label, _ in report.facts]
     return Report(report.form, Head(UTC, plan.categories), tables, facts)

@@ -6,7 +6,7 @@ from statistics import median
 
 from station.incident.census import Place, place_of
 from station.incident.events.base import Category, Moment
-from station.incident.flow import flow_of
+from station.incident.flow import Flow, flow_of
 from station.incident.patient import Flag, Patient
 from station.incident.reports.content import Chart, Column, Row, Span, Table, Value, between
 from station.incident.reports.source import Source
@@ -49,10 +49,14 @@ def last_move(source: Source) -> Moment:
     return max([source.began_at, *moves], key=lambda each: (not each.approximate, each.ms))
 
 
-def chart(source: Source) -> Chart:
+def flow_of_response(source: Source) -> Flow:
     start = source.began_at.ms
     end = max(last_move(source).ms, start + _SHORTEST_CHART_MS)
-    flow = flow_of(source.patients, start, end, _CHART_STEPS)
+    return flow_of(source.patients, start, end, _CHART_STEPS)
+
+
+def chart(source: Source) -> Chart:
+    flow = flow_of_response(source)
     columns = [Column("Time", 1), *(Column(name, 1, "number") for name in PLACE_NAMES.values())]
     rows: list[Row] = [
         (Moment(ms, flow.approximate), *(flow.counts[place][index] for place in PLACE_NAMES))

@@ -120,7 +120,7 @@ def non_transport(source: Source) -> Table:
             source.name_or_description(patient),
             source.age_and_sex(patient),
             _joined(_NOT_TRANSPORTED[patient.scene_disposition], _later_at_hospital(patient)),
-            source.details(patient).non_transport_reason,
+            patient.details.non_transport_reason,
             patient.scene_disposed_at,
         )
         for patient in released
@@ -144,7 +144,7 @@ def morgue_log(source: Source) -> Table:
     ]
     rows = []
     for patient in sorted(filter(_dead_at_scene, source.patients), key=_ended_at):
-        details, ended = source.details(patient), patient.scene_disposition
+        details, ended = patient.details, patient.scene_disposition
         remarks = _joined(
             ended is Disposition.MORGUE and "in the morgue",
             ended not in _DEAD and f"tagged {source.label(Category.BLACK)}",
@@ -192,8 +192,7 @@ def hics_254(source: Source, hospital: str | None) -> Table:
 
 
 def _stay(source: Source, patient: Patient, visit: Visit) -> Row:
-    details = source.details(patient)
-    own = source.reader in (None, visit.hospital)
+    details = patient.details
     procedure_at = None if details.procedure_at is None else Moment(max(details.procedure_at, 0))
     # Only the latest procedure is kept; it belongs to the stay that had begun by then.
     begun = [each for each in patient.visits if not procedure_at or each.arrived_at <= procedure_at]
@@ -203,7 +202,7 @@ def _stay(source: Source, patient: Patient, visit: Visit) -> Row:
         visit.hospital,
         visit.arrived_at,
         patient.tag,
-        patient.record_number(visit.hospital) if own else None,
+        patient.record_number(visit.hospital),
         source.name_or_description(patient),
         source.sex(patient),
         str(details.birth_date) if details.birth_date else details.age,

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from station.incident.events.agency import Hospital
 from station.incident.events.base import Category, Event, Moment
-from station.incident.events.patient import Details, Triaged
+from station.incident.events.patient import Triaged
 from station.incident.incident import Incident
 from station.incident.patient import Patient
 from station.incident.picture import Picture
@@ -34,8 +34,6 @@ class Source:
     # For an incident that has none of its own.
     machine_zone: tzinfo
     partial_at: str | None = None
-    # A hospital whose staff is asking. Other patients' personal details are left out.
-    reader: str | None = None
 
     @cached_property
     def patients(self) -> list[Patient]:
@@ -69,34 +67,28 @@ class Source:
     def began_at(self) -> Moment:
         return self.head.began_at or self.now
 
-    def may_see(self, patient: Patient) -> bool:
-        return self.reader is None or patient.belongs_to(self.reader)
-
-    def details(self, patient: Patient) -> Details:
-        return patient.details if self.may_see(patient) else Details()
-
     def hospital_name(self, code: str | None) -> str | None:
         hospital = self.hospitals.get(code or "")
         named = hospital and hospital.name and hospital.name.upper() != code
         return f"{hospital.name} ({code})" if hospital and named else code
 
     def name(self, patient: Patient) -> str | None:
-        details = self.details(patient)
+        details = patient.details
         unconfirmed = details.name and details.identity_confirmed is False
         return f"{details.name} (unconfirmed)" if unconfirmed else details.name
 
     def name_or_description(self, patient: Patient) -> str | None:
-        return self.name(patient) or self.details(patient).description
+        return self.name(patient) or patient.details.description
 
     def age(self, patient: Patient) -> int | None:
         """On the day of the incident."""
-        details = self.details(patient)
+        details = patient.details
         if details.age is not None or details.birth_date is None:
             return details.age
         return _years(details.birth_date, self.head.local(self.began_at).date())
 
     def sex(self, patient: Patient) -> str | None:
-        return _SEX_LETTERS.get(self.details(patient).sex or "")
+        return _SEX_LETTERS.get(patient.details.sex or "")
 
     def age_and_sex(self, patient: Patient) -> str | None:
         age, sex = self.age(patient), self.sex(patient)

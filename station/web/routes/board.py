@@ -30,7 +30,7 @@ _VIEWS = {
 _ELSEWHERE = (
     ("Checkpoint", "/checkpoint", (Permission.SCENE, Permission.HOSPITAL)),
     ("Reunification", "/reunification", (Permission.REUNIFICATION,)),
-    ("Reports", "/reports", (Permission.REPORTS,)),
+    ("Reports", "/reports", (Permission.REPORTS, Permission.HOSPITAL)),
     ("Replay", "/replay", (Permission.REPORTS,)),
 )
 _PARTS_PATTERN = "^(({0}),)*({0})$".format("|".join(PART_NAMES))

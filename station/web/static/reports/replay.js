@@ -1,0 +1,155 @@
+// Draws the board's own figures for a moment that the reader chooses.
+
+import { h, send, update } from "../board/dom.js";
+import { page, state } from "../board/live.js";
+import { card, empty, flagPills, table, whereabouts } from "../board/parts.js";
+import { chart, hospitalSummary, matrix, tiles, unitSummary } from "../board/summary.js";
+import { badge, clock } from "../board/words.js";
+import { byId, incidentId } from "./frame.js";
+
+const TICK_MS = 250;
+const MINUTE_MS = 60_000;
+
+const msOf = (time) => Date.parse(time.utc);
+let frame = null;
+// The moment asked for last, which the frame on the screen may not have reached yet.
+let position = null;
+let wanted = null;
+let asking = false;
+let player = null;
+let bookmarking = null;
+
+/** One request at a time: dragging the slider skips the moments that it has passed. */
+async function ask(at) {
+  wanted = { ...(at && { at }), tag: byId("tag").value };
+  if (asking) return;
+  asking = true;
+  while (wanted) {
+    const query = new URLSearchParams(wanted);
+    wanted = null;
+    try {
+      frame = await send("GET", `/api/v1/incidents/${incidentId}/replay?${query}`);
+      byId("problem").hidden = true;
+      draw();
+    } catch (error) {
+      pause();
+      byId("problem").hidden = false;
+      byId("problem").textContent = error.status ? error.message : "No answer from the server.";
+    }
+  }
+  asking = false;
+}
+
+function goTo(ms) {
+  position = Math.max(ms, msOf(frame.flow.start));
+  ask(new Date(position).toISOString());
+}
+
+function draw() {
+  const { at, local, incident, flow, level, counts, hospitals, units, patients } = frame;
+  Object.assign(state, { now: at, incident: incident.id, incidents: [incident], flow, level, counts, hospitals, units });
+  for (const [category, { colour, ink }] of Object.entries(level.categories)) {
+    document.documentElement.style.setProperty(`--${category}`, colour);
+    document.documentElement.style.setProperty(`--on-${category}`, ink);
+  }
+  const words = `${at.approximate ? "~" : ""}${local.replace("T", " ")}`;
+  const levelWords = level.level ? ` · Level ${level.level}${level.declared ? "" : " suggested"}` : "";
+  byId("moment").textContent = `Replay, not live · ${words}${levelWords}`;
+  if (!wanted) drawControls(words);
+  update(
+    byId("figures"),
+    tiles({ linked: false }),
+    h(
+      "div.columns",
+      null,
+      card("Where they were", { name: "matrix" }, matrix({ linked: false })),
+      card("Over time", {}, chartWithCursor()),
+      h("div.column", null, card("Room at hospitals", {}, hospitalSummary()), card("Units", {}, unitSummary())),
+    ),
+  );
+  const { total, patients: rows } = patients;
+  byId("listed").textContent = rows.length < total ? `the latest ${rows.length} of ${total}` : total;
+  const headings = ["Tag", "Category", "Where", ["Flags", "wide"], ["Seen", "number"]];
+  update(byId("patients"), total ? table("Patients", headings, rows.map(patientRow)) : empty("Nobody yet."));
+}
+
+function drawControls(words) {
+  const slider = byId("slider");
+  const start = msOf(frame.flow.start);
+  position = msOf(frame.at);
+  slider.disabled = false;
+  slider.max = Math.ceil((msOf(frame.flow.end) - start) / 1000);
+  slider.value = Math.round((position - start) / 1000);
+  slider.setAttribute("aria-valuetext", words);
+  if (document.activeElement !== byId("local")) byId("local").value = frame.local;
+  // So that a moment can be bookmarked. Browsers limit how often the address may change.
+  clearTimeout(bookmarking);
+  bookmarking = setTimeout(() => history.replaceState(null, "", page("/replay", { at: frame.at.utc })), 400);
+}
+
+function chartWithCursor() {
+  const figure = chart();
+  const plot = figure.querySelector("svg");
+  const { width, height } = plot.viewBox.baseVal;
+  const [start, end] = [frame.flow.start, frame.flow.end].map(msOf);
+  const x = width * Math.min(1, Math.max(0, (msOf(frame.at) - start) / (end - start)));
+  plot.append(h("path.future", { d: `M${x},0H${width}V${height}H${x}Z` }), h("line.cursor", { x1: x, x2: x, y1: 0, y2: height }));
+  return figure;
+}
+
+function patientRow(row) {
+  return h(
+    "tr",
+    { "data-key": row.tag },
+    h("td", null, h("a.tag", { href: page("/board/patients", { tag: row.tag }) }, row.tag)),
+    h("td", null, badge(row.category)),
+    h("td", null, whereabouts(row), h("div.slim", null, flagPills(row))),
+    h("td.wide", null, flagPills(row)),
+    h("td.number", null, clock(row.last_seen)),
+  );
+}
+
+function pause() {
+  clearInterval(player);
+  player = null;
+  byId("play").textContent = "Play";
+}
+
+function play() {
+  const end = msOf(frame.flow.end);
+  if (position >= end) goTo(0);
+  byId("play").textContent = "Pause";
+  player = setInterval(() => {
+    goTo(Math.min(end, position + TICK_MS * byId("speed").value));
+    if (position >= end) pause();
+  }, TICK_MS);
+}
+
+function wire() {
+  const moves = {
+    start: () => 0,
+    back: () => position - MINUTE_MS,
+    forward: () => position + MINUTE_MS,
+    end: () => msOf(frame.final),
+    slider: () => msOf(frame.flow.start) + 1000 * byId("slider").value,
+  };
+  for (const [id, target] of Object.entries(moves)) {
+    byId(id).addEventListener(id === "slider" ? "input" : "click", () => {
+      pause();
+      if (frame) goTo(target());
+      else ask();
+    });
+  }
+  byId("play").onclick = () => (player ? pause() : frame && play());
+  byId("tag").oninput = () => frame && goTo(position);
+  byId("jump").onsubmit = (event) => {
+    event.preventDefault();
+    pause();
+    ask(byId("local").value);
+  };
+}
+
+if (incidentId) {
+  wire();
+  ask(new URLSearchParams(location.search).get("at"));
+}
