@@ -90,6 +90,18 @@ def keep_sorted(entries: list[_Entry], entry: _Entry, step: int) -> None:
         del entries[bisect_left(entries, entry)]
 
 
+def recount(
+    counted: dict[str, Patient], incident: Incident, since: int
+) -> Iterator[tuple[Patient, int]]:
+    """Each patient who changed: with -1 as they were counted, and with 1 as they are."""
+    for tag in reversed(incident.changed_since(since)):
+        if before := counted.pop(tag, None):
+            yield before, -1
+        if patient := incident.patients.get(tag):
+            counted[tag] = patient
+            yield patient, 1
+
+
 class Census:
     def __init__(self) -> None:
         self.counts: Counter[tuple[Place, Category | None]] = Counter()
@@ -100,6 +112,8 @@ class Census:
         self.sendings: list[tuple[int, str, str]] = []
         self.families: defaultdict[str, set[str]] = defaultdict(set)
         self.flags: Counter[Flag] = Counter()
+        # Without the walk-ins, whom triage never counted.
+        self.from_scene: Counter[Category | None] = Counter()
         self.on_unit: Counter[tuple[str | None, Status]] = Counter()
         # Tags of those who have left the scene and not arrived.
         self.en_route: set[str] = set()
@@ -110,12 +124,8 @@ class Census:
         return sum(self.counts[place, category] for place in Place)
 
     def catch_up(self, incident: Incident, version: int) -> None:
-        for tag in incident.changed_since(self._version):
-            if before := self._counted.pop(tag, None):
-                self._count(before, -1)
-            if patient := incident.patients.get(tag):
-                self._counted[tag] = patient
-                self._count(patient, 1)
+        for patient, step in recount(self._counted, incident, self._version):
+            self._count(patient, step)
         self._version = version
 
     def _count(self, patient: Patient, step: int) -> None:
@@ -123,6 +133,8 @@ class Census:
         for claim in claims_of(patient):
             self.claims[claim] += step
         self.on_unit[patient.unit, patient.status] += step
+        if Flag.WALK_IN not in patient.flags:
+            self.from_scene[patient.category] += step
         for flag in patient.flags:
             self.flags[flag] += step
         if patient.status is Status.EN_ROUTE:

@@ -1,7 +1,7 @@
 """Where a load should go, and why. It is only ever a suggestion."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from station.incident.census import census_of, column_of, family_of
@@ -113,7 +113,7 @@ def least_drawbacks(situation: Situation, load: Sequence[Patient]) -> Drawbacks 
 
 def short_of_room(line: HospitalLine, load: Sequence[Patient]) -> list[str]:
     """The worksheet's columns in which this load would be too many."""
-    return list(_excess(line, _wanted(load)))
+    return sorted(_excess(line, _wanted(load)), key=COLUMNS.index)
 
 
 def _wanted(load: Sequence[Patient]) -> Counter[str]:
@@ -130,33 +130,38 @@ def _needs(load: Sequence[Patient]) -> set[str]:
     return needs & _SPECIALITIES.keys()
 
 
-def _room_taken(line: HospitalLine, wanted: Counter[str]) -> Counter[str]:
+def _room_taken(line: HospitalLine, wanted: Mapping[str, int]) -> Mapping[str, int]:
     """Trauma alerts take red room where no places of their own are stated or left."""
-    room, left = wanted.copy(), line.tallies["trauma_alerts"].remaining
-    room["red"] += max(0, wanted["trauma_alerts"] - max(0, left or 0))
+    alerts, left = wanted.get("trauma_alerts"), line.tallies["trauma_alerts"].remaining
+    if not alerts:
+        return wanted
+    room = dict(wanted)
+    if (spilled := alerts - max(0, left or 0)) > 0:
+        room["red"] = room.get("red", 0) + spilled
     if left is None:
         del room["trauma_alerts"]
-    return +room
+    return room
 
 
-def _excess(line: HospitalLine, wanted: Counter[str]) -> dict[str, int]:
-    room = _room_taken(line, wanted)
+def _excess(line: HospitalLine, wanted: Mapping[str, int]) -> dict[str, int]:
     return {
-        column: room[column] - max(0, left)
-        for column in COLUMNS
-        if (left := line.tallies[column].remaining) is not None and room[column] > max(0, left)
+        column: count - max(0, left)
+        for column, count in _room_taken(line, wanted).items()
+        if (left := line.tallies[column].remaining) is not None and count > left
     }
 
 
 def _drawbacks(
     line: HospitalLine, wanted: Counter[str], needs: set[str], helicopter: bool
 ) -> Drawbacks:
-    alerts = Counter(trauma_alerts=wanted["trauma_alerts"])
-    trauma_room = line.hospital.trauma_centre and not _excess(line, alerts)
+    alerts = wanted["trauma_alerts"]
+    takes_them = (
+        alerts and line.hospital.trauma_centre and not _excess(line, {"trauma_alerts": alerts})
+    )
     return Drawbacks(
         divert=line.divert,
         cannot_land=helicopter and line.hospital.helipad is False,
-        no_trauma_room=wanted["trauma_alerts"] > 0 and not trauma_room,
+        no_trauma_room=alerts > 0 and not takes_them,
         overload=sum(_WEIGHTS[column] * n for column, n in _excess(line, wanted).items()),
         unmet_needs=len(_unmet(line.hospital, needs)),
     )
@@ -170,7 +175,7 @@ def _unmet(hospital: Hospital, needs: set[str]) -> list[str]:
     ]
 
 
-def _fullness(line: HospitalLine, room: Counter[str]) -> float:
+def _fullness(line: HospitalLine, room: Mapping[str, int]) -> float:
     """The share of its room that is taken: in the load's categories, plus overall."""
 
     def share(weights: dict[str, int]) -> float:
@@ -199,7 +204,7 @@ def _reason(
     known = all(line.tallies[c].accepting is not None for c in _room_taken(line, wanted))
     reasons = []
     if wanted["trauma_alerts"]:
-        reasons.append("no trauma centre has room" if against.no_trauma_room else "trauma centre")
+        reasons.append("no trauma centre free" if against.no_trauma_room else "trauma centre")
     unmet = _unmet(line.hospital, needs)
     for need in sorted(needs):
         words = _SPECIALITIES[need]

@@ -1,14 +1,16 @@
 """How many patients were in each place as time went on."""
 
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator
-from itertools import accumulate
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
-from station.incident.census import Place, place_of
+from station.incident.census import Place, keep_sorted, place_of, recount
 from station.incident.events.base import Moment
 from station.incident.events.patient import Disposition
+from station.incident.incident import Incident
 from station.incident.patient import Patient
+from station.incident.picture import Picture
 
 _AFTER_HOSPITAL = {
     Disposition.TRANSFERRED: Place.EN_ROUTE,
@@ -28,23 +30,72 @@ class Flow(NamedTuple):
     approximate: bool
 
 
-def flow_of(patients: Iterable[Patient], start_ms: int, end_ms: int, steps: int) -> Flow:
-    """Counts at `steps` + 1 evenly spaced times. What came earlier counts from the first."""
-    times = [start_ms + (end_ms - start_ms) * step // steps for step in range(steps + 1)]
-    changes = {place: [0] * (steps + 2) for place in Place}
-    approximate = False
-    for patient in patients:
-        before, index = None, 0
-        for moment, place in _moves(patient):
+class Movements:
+    """When patients came to and left each place, so that a count needs no pass over them."""
+
+    def __init__(self) -> None:
+        self._came: dict[Place, list[tuple[int]]] = {place: [] for place in Place}
+        self._left: dict[Place, list[tuple[int]]] = {place: [] for place in Place}
+        # Whether it is approximate, and the time, at which each was first seen and last moved.
+        self._ends: list[tuple[bool, int]] = []
+        self._doubts = 0
+        self._counted: dict[str, Patient] = {}
+        self._version = -1
+
+    def span(self) -> tuple[int, int] | None:
+        """By the exact times if there are any: a clock that says 1970 must not stretch it."""
+        times = self._ends[: bisect_left(self._ends, (True,))] or self._ends
+        return (times[0][1], times[-1][1]) if times else None
+
+    def flow(self, start_ms: int, end_ms: int, steps: int) -> Flow:
+        """Counts at `steps` + 1 evenly spaced times. What came earlier counts from the first."""
+        times = [start_ms + (end_ms - start_ms) * step // steps for step in range(steps + 1)]
+        counts = {
+            place: [
+                bisect_right(self._came[place], (ms,)) - bisect_right(self._left[place], (ms,))
+                for ms in times
+            ]
+            for place in Place
+        }
+        return Flow(times, counts, self._doubts > 0)
+
+    def catch_up(self, incident: Incident, version: int) -> None:
+        for patient, step in recount(self._counted, incident, self._version):
+            self.count(patient, step)
+        self._version = version
+
+    def count(self, patient: Patient, step: int) -> None:
+        moves = list(_moves(patient))
+        before, ms = None, moves[0][0].ms
+        for moment, place in moves:
             # A wrong clock must not take anyone through their places backwards.
-            index = max(index, bisect_left(times, moment.ms))
-            approximate = approximate or moment.approximate
-            changes[place][index] += 1
+            ms = max(ms, moment.ms)
+            self._doubts += step * moment.approximate
+            keep_sorted(self._came[place], (ms,), step)
             if before:
-                changes[before][index] -= 1
+                keep_sorted(self._left[before], (ms,), step)
             before = place
-    counts = {place: list(accumulate(each[:-1])) for place, each in changes.items()}
-    return Flow(times, counts, approximate)
+        for moment in (moves[0][0], moves[-1][0]):
+            keep_sorted(self._ends, (moment.approximate, moment.ms), step)
+
+
+_KEPT: WeakKeyDictionary[Incident, Movements] = WeakKeyDictionary()
+
+
+def movements_of(picture: Picture, incident: Incident) -> Movements:
+    """Shared by all callers, so use it only for as long as the picture cannot change."""
+    movements = _KEPT.get(incident)
+    if movements is None:
+        movements = _KEPT[incident] = Movements()
+    movements.catch_up(incident, picture.version)
+    return movements
+
+
+def flow_of(patients: Iterable[Patient], start_ms: int, end_ms: int, steps: int) -> Flow:
+    movements = Movements()
+    for patient in patients:
+        movements.count(patient, 1)
+    return movements.flow(start_ms, end_ms, steps)
 
 
 def _moves(patient: Patient) -> Iterator[tuple[Moment, Place]]:

@@ -7,7 +7,7 @@ from itertools import islice
 from station.incident import trips
 from station.incident.cautions import Caution
 from station.incident.census import Census, census_of, family_of, is_dead
-from station.incident.destinations import least_drawbacks, short_of_room, situation_for
+from station.incident.destinations import Drawbacks, least_drawbacks, short_of_room, situation_for
 from station.incident.events.agency import Unit
 from station.incident.events.base import Category
 from station.incident.events.command import CautionGiven
@@ -21,6 +21,7 @@ from station.incident.worksheet import worksheet
 
 # How many are tried for a seat before it is left empty, which bounds the work.
 _TRIES_PER_SEAT = 8
+_NONE = Drawbacks(False, False, False, 0, 0)
 
 
 def next_to_go(picture: Picture, incident: Incident, limit: int | None = None) -> list[Patient]:
@@ -52,16 +53,17 @@ def suggest_load(
         for patient in _heads_of_queue(census, incident, seats + _TRIES_PER_SEAT)
         if known.kind != "bus" or _is_walking(patient)
     ]
+    by_road = situation._replace(helicopter=False)
     while len(load) < seats:
         before = least_drawbacks(situation, load) if load else None
         last_seat = len(load) == seats - 1 and len(load) > 1
         for patient in _candidates(census, incident, plan, known, fit, load, last_seat):
             after = least_drawbacks(situation, [*load, patient])
             # Where the patient fits nowhere anyway, waiting for another unit gains nothing.
-            alone = least_drawbacks(situation, [patient])
-            if not (before and after and alone) or all(
+            alone = least_drawbacks(by_road, [patient])
+            if not (after and alone) or all(
                 together <= first + second
-                for together, first, second in zip(after, before, alone, strict=True)
+                for together, first, second in zip(after, before or _NONE, alone, strict=True)
             ):
                 load.append(patient)
                 break

@@ -27,9 +27,11 @@ from station.sync.timekeeping import OwnClock
 from tests.support.desk import START_MS, Desk
 
 MINUTES = 55
+# One never arrives, and one arrives at the wrong hospital.
+LOST, ASTRAY = "350018007", "350018010"
 HOSPITALS = (
     Hospital("BAYSIDE", "Bayside Medical Center", 2, 5, 10, helipad=False, minutes_away=11),
-    Hospital("CHILDRENS", "Children's Hospital", 2, 4, 8, paediatric=True, minutes_away=16),
+    Hospital("NORTH", "North Shore Hospital", 2, 5, 8, paediatric=True, minutes_away=16),
     Hospital("GENERAL", "County General", 3, 6, 14, minutes_away=7),
     Hospital("MERCY", "Mercy Medical", 4, 8, 12, 2, trauma_centre=True, minutes_away=12),
     Hospital("ST-LUKE", "St Luke's", 1, 3, 8, minutes_away=9),
@@ -69,7 +71,7 @@ def write_crash(folder, name="collector"):
 
 def _minute(desk, minute, chance):
     incident, now = desk.incident, desk.node.now()
-    for _ in range(chance.choice((1, 2, 3, 4) if minute < 22 else (0, 0, 1, 1))):
+    for _ in range(chance.choice((1, 2, 3, 4) if minute < 22 else (0, 1, 1, 2))):
         desk.record(*_new_patient(str(350018001 + len(incident.patients)), chance))
     if minute % 3 == 0 and minute // 3 < len(UNITS):
         desk.record(command.UnitCheckedIn(UNITS[minute // 3]))
@@ -77,9 +79,10 @@ def _minute(desk, minute, chance):
         _send_off(desk, UNITS[(minute - 11) // 3].id, depart=minute < MINUTES - 3)
     for patient in list(incident.patients.values()):
         due = expected_at(patient, desk.node.picture.hospitals)
-        if due and due.ms <= now.ms and not patient.tag.endswith("003"):
-            astray = patient.tag.endswith("012")
-            desk.record(Arrived(patient.tag, "GENERAL" if astray else patient.destination))
+        if due and due.ms <= now.ms and patient.tag != LOST:
+            desk.record(
+                Arrived(patient.tag, "GENERAL" if patient.tag == ASTRAY else patient.destination)
+            )
         elif patient.status is Status.TREATMENT and minute == 46 and chance.random() < 0.9:
             desk.record(Triaged(patient.tag, patient.category))
     if minute in (24, 31):
@@ -113,7 +116,7 @@ def _commands_sheet(desk):
     plan = plan_of(desk.node.picture, desk.incident)
     holders = {"command": "Battalion 4", "medical": "EMS 2", "triage": "Engine 17"}
     holders |= {"treatment": "Rescue 9", "transport": "EMS 5", "staging": "Engine 3"}
-    counts = [p.category for p in desk.incident.patients.values()]
+    counts = [p.category for p in desk.incident.patients.values() if p.entered_at]
     ribbons = command.Ribbons(*(counts.count(c) + (c is Category.YELLOW) * 3 for c in Category))
     notes = command.Notes(
         "Clear cars 1 and 2. All reds off the scene within the hour.",

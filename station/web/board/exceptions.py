@@ -4,12 +4,16 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import Literal
+from urllib.parse import urlencode
+
+from msgspec import structs
 
 from station.incident import command_records as records
 from station.incident import levels
 from station.incident.census import census_of
 from station.incident.departures import departures_under_way
 from station.incident.events.base import Category, Moment
+from station.incident.events.command import Ribbons
 from station.incident.patient import Patient
 from station.incident.watch import (
     Concern,
@@ -20,7 +24,7 @@ from station.incident.watch import (
 )
 from station.incident.worksheet import worksheet
 from station.web.board.command import notifications
-from station.web.board.scene import Scene, Time, counted, time_of
+from station.web.board.scene import Scene, Time, counted, event_name, time_of
 from station.web.board.stations import network
 from station.web.board.transport import unit_counts
 
@@ -113,7 +117,6 @@ def _post(scene: Scene, label: str, what: str, **body: str) -> Cure:
 
 def _of_patient(scene: Scene, concern: Concern, patient: Patient) -> Case:
     tag, ride, category = patient.tag, patient.ride, patient.category
-
     loaded_at, left_at = (ride.loaded_at, ride.departed_at) if ride else (None, None)
 
     def case(text: str, since: Moment | None, *cures: Cure) -> Case:
@@ -130,7 +133,7 @@ def _of_patient(scene: Scene, concern: Concern, patient: Patient) -> Case:
 
     seen = _post(scene, "Accept", "acknowledgements", exception=exception_key(concern, tag))
     unit, to = patient.unit or "a unit", patient.destination
-    editor = scene.page("", tag=tag).replace("/board/", "/patient", 1)
+    editor = f"/patient?{urlencode({'incident': scene.incident.id, 'tag': tag})}"
     match concern:
         case Concern.RED_WAITING:
             where = f"On {unit}, which has not left" if ride else "Still in treatment"
@@ -236,35 +239,39 @@ def _of_hospitals(scene: Scene) -> Iterator[tuple[str, Case]]:
 
 
 def _of_command(scene: Scene) -> Iterator[tuple[str, Case]]:
-    incident, sheet = scene.incident, [Cure("Command", scene.page("command"))]
+    incident, sheet = scene.incident, scene.page("command")
     if not incident.is_open:
         return
     census, size = census_of(scene.picture, incident), levels.size_of(scene.picture, incident)
-    for category in (Category.RED, Category.YELLOW):
-        reported, scanned = size.by_category[category], census.total(category)
-        # Re-triage moves patients between categories, so it matters only while some are missing.
-        if reported > scanned and size.basis != "scans":
-            text = (
-                f"{reported} {scene.plan.categories[category].label} reported, {scanned} scanned in"
-            )
-            yield "ribbons_missing", Case(text, sheet)
+    reported = structs.asdict(records.ribbon_total(incident) or Ribbons())
+    # Re-triage moves patients between categories, so it matters only while some are missing.
+    if sum(reported.values()) > census.from_scene.total():
+        for category in Category:
+            if reported[category] > (scanned := census.from_scene[category]):
+                label = scene.plan.categories[category].label
+                text = f"{reported[category]} {label} reported, {scanned} scanned in"
+                yield "ribbons_missing", Case(text, [Cure("Ribbons", sheet)])
     suggested = levels.suggested_level(scene.plan, size.patients, size.by_category[Category.RED])
     if suggested and incident.info.level is not None and incident.info.level < suggested:
         key = f"level:{suggested}"
         if not incident.histories.of("acknowledged", key):
             keep = _post(scene, "Keep", "acknowledgements", exception=key)
-            yield "level", Case(f"The counts suggest level {suggested}", [*sheet, keep])
+            cures = [Cure("Declare", sheet), keep]
+            yield "level", Case(f"The counts suggest level {suggested}", cures)
     if census.queue and (short := unit_counts(scene).reserve_short):
         yield (
             "reserve_short",
             Case(f"Staging has {short}", [Cure("Staging", scene.page("staging"))]),
         )
     if due := sum(duty.done_at is None for duty in notifications(scene)):
-        yield "notifications", Case(f"{due} still to make at this level", sheet)
+        yield "notifications", Case(f"{due} still to make at this level", [Cure("Tick off", sheet)])
     for supply in records.supplies(incident):
         for request in supply.requests:
             text = f"{request.quantity} × {supply.item}"
-            yield "supplies", Case(text, sheet, since=time_of(request.at))
+            filled = _post(
+                scene, "Filled", "supplies/requests/close", request=event_name(request.id)
+            )
+            yield "supplies", Case(text, [filled], since=time_of(request.at))
     setup = scene.page("incident")
     if not incident.info.name:
         yield "setup", Case("This incident has no name", [Cure("Name it", setup)])

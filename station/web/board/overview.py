@@ -9,11 +9,11 @@ from station.incident.census import Place, census_of
 from station.incident.command_records import ribbon_total
 from station.incident.events.base import Category, Moment
 from station.incident.filing import Filer
-from station.incident.flow import flow_of
+from station.incident.flow import movements_of
 from station.incident.incident import Incident
 from station.incident.patient import Flag
 from station.journal.plans import plan_of
-from station.web.board.scene import Scene, Time, scene_of, time_of
+from station.web.board.scene import Scene, Time, time_of
 from station.web.services import Services
 
 _MINUTE_MS = 60_000
@@ -51,12 +51,16 @@ class IncidentView:
 
 @dataclass(frozen=True, slots=True)
 class Counts:
-    """By category (or `none`) and then by place. `ribbons` is what triage reported."""
+    """By category (or `none`) and then by place. `ribbons` is what triage reported.
+
+    `scanned_at_scene` is to be set against that, and so leaves out the walk-ins.
+    """
 
     patients: int
     by_category: dict[str, dict[Place, int]]
     flags: dict[Flag, int]
     ribbons: dict[Category, int] | None
+    scanned_at_scene: dict[str, int]
 
 
 @dataclass(frozen=True, slots=True)
@@ -114,6 +118,7 @@ def counts(scene: Scene) -> Counts:
         },
         flags=dict(sorted((+census.flags).items())),
         ribbons={c: getattr(ribbons, c) for c in Category} if ribbons else None,
+        scanned_at_scene={c or "none": census.from_scene[c] for c in (*Category, None)},
     )
 
 
@@ -136,15 +141,12 @@ def level_view(scene: Scene) -> LevelView:
     )
 
 
-def flow_view(services: Services, key: str) -> FlowView:
-    with scene_of(services, key) as scene:
-        patients, now = list(scene.incident.patients.values()), scene.now
-        live = scene.incident.is_open and scene.filer.is_live(scene.incident)
-    # A station whose clock says 1970 must not stretch the chart over decades.
-    timed = [each for each in patients if not each.first_seen.approximate] or patients
-    start = min((each.first_seen.ms for each in timed), default=now.ms)
-    end = max([now.ms if live else start, *(each.last_seen.ms for each in timed)])
+def flow_view(scene: Scene) -> FlowView:
+    movements, now = movements_of(scene.picture, scene.incident), scene.now
+    start, end = movements.span() or (now.ms, now.ms)
+    if scene.incident.is_open and scene.filer.is_live(scene.incident):
+        end = max(end, now.ms)
     start = min(start - 1, end - _SHORTEST_CHART_MS)
-    flow = flow_of(patients, start, end, _CHART_STEPS)
+    flow = movements.flow(start, end, _CHART_STEPS)
     doubt = flow.approximate or now.approximate
     return FlowView(time_of(Moment(start, doubt)), time_of(Moment(end, doubt)), flow.counts)

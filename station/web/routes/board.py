@@ -7,7 +7,7 @@ from fastapi.responses import HTMLResponse, StreamingResponse
 
 from station.web.access import Permission, Visitor, needs
 from station.web.board.feed import ANYONE, AT_SCENE, PART_NAMES, PATIENTS, Feed, Subscription
-from station.web.live import event_stream
+from station.web.board.stream import Streams
 from station.web.pages import page
 from station.web.services import Running
 
@@ -60,12 +60,16 @@ async def live(
     incident: Annotated[str | None, Query(max_length=40)] = None,
     parts: Annotated[str, Query(max_length=300, pattern=_PARTS_PATTERN)] = "counts,latest",
 ) -> StreamingResponse:
-    """Server-sent events, at least one a second, each with the parts that have changed."""
+    """Server-sent events, about one a second or more, each with the parts that have changed."""
     state = request.app.state
-    if not hasattr(state, "board_feed"):
-        state.board_feed = Feed(services)
-    subscription = Subscription(state.board_feed, visitor, incident, parts.split(","))
-    return event_stream(request, subscription.news)
+    if not hasattr(state, "board_streams"):
+        state.board_streams = Streams(Feed(services), state.changes)
+    streams: Streams = state.board_streams
+    return StreamingResponse(
+        streams.messages(Subscription(streams.feed, visitor, incident, parts.split(","))),
+        media_type="text/event-stream",
+        headers={"Cache-Control": "no-store"},
+    )
 
 
 def _page(view: str, visitor: Visitor, on_station: bool) -> HTMLResponse:

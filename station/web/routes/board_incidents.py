@@ -197,7 +197,8 @@ def get_level(incident: IncidentId, services: Running, _: _Reader) -> LevelView:
 @router.get("/{incident}/flow")
 def get_flow(incident: IncidentId, services: Running, _: _Reader) -> FlowView:
     """Patients by place over time."""
-    return overview.flow_view(services, incident)
+    with scene_of(services, incident) as scene:
+        return overview.flow_view(scene)
 
 
 @router.get("/{incident}/exceptions")

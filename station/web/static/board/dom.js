@@ -99,6 +99,8 @@ function patch(old, fresh) {
   return old;
 }
 
+export const signIn = () => location.assign(`/sign-in?${new URLSearchParams({ next: location.pathname + location.search })}`);
+
 /** Calls the API. `body` is a file or plain data. Throws an Error that can be shown as it is. */
 export async function send(method, url, body) {
   const isFile = body instanceof Blob;
@@ -113,12 +115,9 @@ export async function send(method, url, body) {
   } catch {
     throw new Error("No answer from the server. Check whether it was recorded before trying again.");
   }
-  if (response.status === 401) location.assign("/sign-in");
+  if (response.status === 401) signIn();
   const answer = await response.json().catch(() => null);
   if (response.ok) return answer;
-  const detail = answer?.detail ?? `the server answered ${response.status}`;
-  const text = Array.isArray(detail)
-    ? detail.map((each) => `${each.loc.at(-1)}: ${each.msg}`).join("; ")
-    : detail;
+  const text = answer?.detail ?? `the server answered ${response.status}`;
   throw Object.assign(new Error(text[0].toUpperCase() + text.slice(1)), { status: response.status });
 }

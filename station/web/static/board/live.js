@@ -1,6 +1,8 @@
 // The board's state, kept up by the live feed, and knowing when it no longer is.
 
-// The server speaks at least once a second.
+import { signIn } from "./dom.js";
+
+// The server speaks about once a second.
 const STALE_AFTER_MS = 4000;
 const RECONNECT_AFTER_MS = 6000;
 
@@ -42,7 +44,7 @@ export function follow(parts, onNews) {
     source.onmessage = (message) => onNews(take(JSON.parse(message.data)));
     source.onerror = async () => {
       const answer = await fetch("/api/v1/clock").catch(() => null);
-      if (answer?.status === 401) location.assign("/sign-in");
+      if (answer?.status === 401) signIn();
     };
   }
 

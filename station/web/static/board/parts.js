@@ -47,9 +47,9 @@ export const flagPills = (row) => [
   row.flags?.map((flag) => pill(FLAGS[flag] ?? flag, MINOR_FLAGS.includes(flag) ? null : "warn")),
 ];
 
-export function whereabouts({ status, unit, destination, hospital }) {
+export function whereabouts({ category, status, unit, destination, hospital }) {
   const to = destination ? ` to ${destination}` : "";
-  if (status === "treatment") return "In treatment";
+  if (status === "treatment") return category === "black" ? "At the scene" : "In treatment";
   if (status === "loaded") return `On ${unit ?? "a unit"}${destination ? ` for ${destination}` : ""}`;
   if (status === "en_route") return `En route${to}${unit ? ` on ${unit}` : ""}`;
   if (status === "arrived") return `At ${hospital}`;
@@ -60,23 +60,21 @@ export function whereabouts({ status, unit, destination, hospital }) {
 
 export const nameOf = (row) => row.name && [row.name, row.name_unconfirmed && h("i.quiet", null, " (unconfirmed)")];
 
-const PATIENT_HEADINGS = ["Tag", "Category", "Where", ["Name", "wide"], ["Flags", "wide"], ["Seen", "number"]];
-
 /** Many scans a second pass through this list, so a row is built only when its patient changes. */
-export function patientTable(label, rows) {
-  const basis = (row) => [row, state.looks, state.incidents];
-  return table(label, PATIENT_HEADINGS, rows.map((row) => lazy("tr", row.tag, basis(row), () => patientRow(row))));
+export function patientTable(label, rows, { brief = false } = {}) {
+  const headings = ["Tag", "Category", "Where", !brief && ["Name", "wide"], !brief && ["Flags", "wide"], ["Seen", "number"]];
+  const lines = rows.map((row) => lazy("tr", row.tag, [row, state.looks, state.incidents], () => patientRow(row, brief)));
+  return table(label, headings, lines);
 }
 
-function patientRow(row) {
+function patientRow(row, brief) {
   return h(
     "tr",
     { "data-tag": row.tag },
     h("td", null, tagLink(row.tag)),
     h("td", null, badge(row.category)),
-    h("td", null, whereabouts(row), h("div.slim", null, nameOf(row), " ", flagPills(row))),
-    h("td.wide", null, nameOf(row)),
-    h("td.wide", null, flagPills(row)),
+    h("td", null, whereabouts(row), h("div.slim", null, !brief && nameOf(row), " ", flagPills(row))),
+    !brief && [h("td.wide", null, nameOf(row)), h("td.wide", null, flagPills(row))],
     h("td.number", null, clock(row.last_seen)),
   );
 }

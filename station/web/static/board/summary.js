@@ -28,11 +28,11 @@ export function tiles({ linked }) {
   return h(
     "div.tiles",
     null,
-    tile("all", "Patients", patients, atPlace("scene") + atPlace("loaded"), ribbons && sum(ribbons)),
+    tile("all", "Patients", patients, atPlace("scene"), ribbons && sum(ribbons)),
     shownCategories().map((each) => {
       const meaning = state.level.categories[each]?.meaning;
       const heading = [h("span.shape"), labelOf(each), meaning && h("small", null, meaning)];
-      return tile(each, heading, sum(rows[each]), rows[each].scene + rows[each].loaded, ribbons?.[each]);
+      return tile(each, heading, sum(rows[each]), rows[each].scene, ribbons?.[each]);
     }),
   );
 }

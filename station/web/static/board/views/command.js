@@ -119,7 +119,7 @@ function notes() {
 }
 
 function ribbons() {
-  const { ribbons: reported, by_category: scanned } = state.counts;
+  const { ribbons: reported, by_category: places, scanned_at_scene: scanned } = state.counts;
   const report = ({ area = "Scene", ribbons: counts = {} }) =>
     ask({
       title: "Ribbon count from triage",
@@ -130,8 +130,8 @@ function ribbons() {
       submit: (values) => send("POST", api("/ribbons"), Object.fromEntries(Object.entries(values).filter(([, value]) => value !== null))),
     });
   const row = (category) => {
-    const missing = reported[category] - sum(scanned[category]);
-    const numbers = [reported[category], sum(scanned[category]), scanned[category].scene];
+    const missing = reported[category] - scanned[category];
+    const numbers = [reported[category], scanned[category], places[category].scene];
     return h(
       "tr",
       { "data-ribbon": category },
@@ -140,14 +140,14 @@ function ribbons() {
       h("td.number", null, missing > 0 ? h("b.over", null, missing) : 0),
     );
   };
-  const headings = ["Reported", "Scanned", "In treatment", "To come"].map((text) => [text, "number"]);
+  const headings = ["Reported", "Scanned", "Still here", "To come"].map((text) => [text, "number"]);
   const areas = state.command.ribbons;
   return card(
     "Ribbon counts",
     { tools: button("Report a count", () => report(areas.length ? { area: "" } : {})) },
     reported
       ? [
-          table("Ribbon counts", ["Ribbon", ...headings], CATEGORIES.filter((each) => reported[each] || sum(scanned[each])).map(row)),
+          table("Ribbon counts", ["Ribbon", ...headings], CATEGORIES.filter((each) => reported[each] || scanned[each]).map(row)),
           h("div.inset.tools", null, areas.map((each) => button(`${each.area}: ${sum(each.ribbons)} at ${clock(each.at)}`, () => report(each), { title: "Update this count" }))),
         ]
       : empty("Triage has not reported yet."),

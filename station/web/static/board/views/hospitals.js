@@ -89,11 +89,11 @@ function line(hospital) {
 
 function tally(numbers, column) {
   const { accepting, sent, arrived, other, remaining } = numbers;
-  const of = accepting === null ? " room unknown" : remaining < 0 ? `, accepts ${accepting}` : ` left of ${accepting}`;
+  const of = remaining < 0 ? `, accepts ${accepting}` : ` left of ${accepting}`;
   return h(
     "td.tally",
     { "data-column": column, "data-label": columnName(column) },
-    h("div", null, roomLeft(numbers), of),
+    accepting === null ? h("div.quiet", null, "Room unknown") : h("div", null, roomLeft(numbers), of),
     meter(numbers, column),
     h("div.quiet", null, `${sent} sent · ${arrived} arrived${other ? ` · ${counted(other, "other")}` : ""}`),
   );

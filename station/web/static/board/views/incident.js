@@ -66,7 +66,7 @@ function particulars(shown) {
 
 async function close() {
   const { total, patients } = await send("GET", api("/unaccounted"));
-  const unscanned = sum(state.counts.ribbons ?? {}) - state.counts.patients;
+  const unscanned = sum(state.counts.ribbons ?? {}) - sum(state.counts.scanned_at_scene);
   const rows = patients.slice(0, LONGEST_LIST).map((row) =>
     h("tr", null, h("td.tag", null, row.tag), h("td", null, badge(row.category)), h("td", null, whereabouts(row))),
   );

@@ -16,7 +16,7 @@ export function render() {
     h(
       "div.overview",
       null,
-      h("div.column", null, part("exceptions", exceptions)),
+      h("div.column.lists", null, part("exceptions", exceptions), latest()),
       h(
         "div.column",
         null,
@@ -30,13 +30,16 @@ export function render() {
         part("units", () => card("Units", { tools: may("scene", "command") && more("Staging", "staging") }, unitSummary())),
         part("network", () => card("Stations", { tools: more("Details", "stations") }, stationSummary())),
       ),
-      card(
-        "Latest patients",
-        { name: "latest", tools: more("All patients", "patients") },
-        state.latest.length ? patientTable("Latest patients", state.latest) : empty("No tag has been scanned yet."),
-      ),
     ),
   ];
+}
+
+function latest() {
+  return card(
+    "Latest scans",
+    { name: "latest", tools: more("All patients", "patients") },
+    state.latest.length ? patientTable("Latest scans", state.latest, { brief: true }) : empty("No tag has been scanned yet."),
+  );
 }
 
 function exceptions() {

@@ -7,11 +7,11 @@ import { card, empty, patientTable } from "../parts.js";
 import { showPatient } from "../patient.js";
 import { CATEGORIES, FLAGS, PLACES, counted, labelOf, sentence } from "../words.js";
 
+// They only tell it when to search again.
 export const parts = ["counts", "latest"];
 
-// The same as the live feed's list, which serves as the first page.
 const PAGE = 50;
-const SEARCH_AGAIN_MS = 1500;
+const SEARCH_AGAIN_MS = 700;
 const FILTERS = ["q", "category", "place", "flag", "exception", "hospital"];
 
 const filters = Object.fromEntries(FILTERS.map((name) => [name, query.get(name) ?? ""]));
@@ -24,22 +24,19 @@ let outdated = true;
 let tagToShow = query.get("tag");
 
 const active = () => Object.entries(filters).filter(([, value]) => value);
-const isLive = () => offset === 0 && active().length === 0;
 
 export function onNews(changed, redraw) {
   if (!state.incident) return;
   if (tagToShow) showPatient(tagToShow);
   tagToShow = null;
   // Time alone changes who is overdue or due for re-triage.
-  outdated ||= changed.includes("latest") || Boolean(filters.exception) || filters.flag === "overdue";
-  if (outdated && performance.now() - askedAt > SEARCH_AGAIN_MS) search(redraw);
-  else if (!asked) search(redraw);
+  outdated ||= changed.length > 0 || Boolean(filters.exception) || filters.flag === "overdue";
+  if (!asked || (outdated && performance.now() - askedAt > SEARCH_AGAIN_MS)) search(redraw);
 }
 
 async function search(redraw) {
   const mine = ++asked;
   [askedAt, outdated] = [performance.now(), false];
-  if (isLive()) return redraw();
   try {
     const parameters = new URLSearchParams([...active(), ["offset", offset], ["limit", PAGE]]);
     const answer = await send("GET", api(`/patients?${parameters}`));
@@ -70,7 +67,7 @@ export function render(redraw) {
         h("option", { value, selected: value === filters[name] }, text),
       ),
     );
-  const { total, patients } = isLive() ? { total: state.counts.patients, patients: state.latest } : (found ?? {});
+  const { total, patients } = found ?? {};
   const bar = h(
     "div.filters",
     { role: "search" },
@@ -102,7 +99,7 @@ export function render(redraw) {
     "Patients",
     { note: patients && counted(total, "patient") },
     bar,
-    h("p.problem", { role: "alert" }, !isLive() && problem),
+    h("p.problem", { role: "alert" }, problem),
     patients?.length ? patientTable("Patients", patients) : empty(patients ? "No patient matches." : "Searching…"),
     pages,
   );
