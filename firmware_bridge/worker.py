@@ -1,6 +1,11 @@
-"""One reader on its own thread: opened, polled, and opened again after any failure."""
+"""One reader on its own thread: opened, polled, and opened again after any failure.
+
+Its reads are handed over on a second thread. While the station waits for its disk, the reader must
+still be heard: two scans with no terminator are told apart only by the silence between them.
+"""
 
 import logging
+import queue
 import threading
 import time
 from collections import deque
@@ -12,6 +17,12 @@ log = logging.getLogger(__name__)
 
 # Bounds the delay of a stop, and of a beep asked for by another thread.
 _POLL_S = 0.25
+# The same while the station has yet to answer a read, so that the beep follows promptly.
+_POLL_FOR_ANSWER_S = 0.02
+# Beyond this the reader waits for the station, as when a long list is piped in.
+_MAX_WAITING_READS = 1000
+# Each scan has its own beep, but a long row of late ones would be taken for later scans'.
+_MAX_WAITING_SIGNALS = 3
 # The last pause leaves time to open a replugged reader within two seconds.
 _RETRY_PAUSES_S = (0.1, 0.2, 0.4)
 # Longer than the slowest honest call, which is a camera starting.
@@ -34,8 +45,10 @@ class ReaderWorker:
         self._on_state = on_state
         self._stopping = threading.Event()
         self._state_lock = threading.RLock()
-        # Only the newest is kept: a late beep would be taken for the next scan's.
-        self._signals: deque[Signal] = deque(maxlen=1)
+        self._signals: deque[Signal] = deque(maxlen=_MAX_WAITING_SIGNALS)
+        self._reads: queue.Queue[Read | Unreadable | None] = queue.Queue(_MAX_WAITING_READS)
+        self._unanswered = 0
+        self._answered = threading.Condition()
         self._in_driver_since: float | None = None
 
     def signal(self, signal: Signal) -> None:
@@ -51,6 +64,15 @@ class ReaderWorker:
                 self._report(False, "the reader does not answer; unplug it and plug it in again")
 
     def _run(self) -> None:
+        courier = threading.Thread(
+            target=self._hand_over, name=f"reads of {self.state.name}", daemon=True
+        )
+        courier.start()
+        self._keep_open()
+        self._reads.put(None)
+        courier.join()
+
+    def _keep_open(self) -> None:
         failures = 0
         while not self._stopping.is_set():
             try:
@@ -73,14 +95,27 @@ class ReaderWorker:
             failures += 1
 
     def _serve(self) -> None:
-        for item in self._call(lambda: self._driver.poll(_POLL_S)) or ():
+        timeout_s = _POLL_FOR_ANSWER_S if self._unanswered or self._signals else _POLL_S
+        if found := self._call(lambda: self._driver.poll(timeout_s)):
+            with self._answered:
+                self._unanswered += len(found)
+            for item in found:
+                self._reads.put(item)
+            with self._answered:
+                self._answered.wait_for(lambda: not self._unanswered, _POLL_FOR_ANSWER_S)
+        if self._signals:
+            self._call(lambda: self._driver.signal(self._signals.popleft()))
+
+    def _hand_over(self) -> None:
+        for item in iter(self._reads.get, None):
             try:
                 self._on_input(self.state.name, item)
             except Exception:
                 log.exception("a scan from %s could not be handled", self.state.name)
                 self.signal(Signal.NOT_RECORDED)
-        if self._signals:
-            self._call(lambda: self._driver.signal(self._signals.popleft()))
+            with self._answered:
+                self._unanswered -= 1
+                self._answered.notify()
 
     def _call(
         self, action: Callable[[], list[Read | Unreadable] | None]

@@ -20,7 +20,6 @@ TAPPED_EVENT = struct.Struct("<HHi")
 _CAPS_LOCK_LED = 1
 # Keys that come this soon after opening are the tail of a scan whose start was missed.
 _MID_SCAN_S = 0.05
-_KEYS_LOST = Unreadable("part of the scan was lost; scan again")
 
 
 def _open_input_device(path: str) -> Any:
@@ -63,8 +62,8 @@ class KeyboardDriver:
             raise ReaderDownError(_why_not(path, error.errno)) from error
         self._keys = KeyDecoder(self._settings.layout, caps_lock=caps_lock)
         self._lines, self._timer = LineDecoder(self._settings.gap_ms / 1000), SilenceTimer()
-        if self._read(_MID_SCAN_S):
-            self._lines.discard_burst()
+        if select.select([self._device], [], [], _MID_SCAN_S)[0]:
+            self._found = self._lines.lose_bytes()
 
     def poll(self, timeout_s: float) -> list[Read | Unreadable]:
         scans = self._timer.poll(self._lines, self._read, timeout_s)
@@ -95,8 +94,7 @@ class KeyboardDriver:
             try:
                 typed += self._keys.feed(*event)
             except EventsLostError:
-                self._found += [*self._lines.feed(typed.encode()), _KEYS_LOST]
-                self._lines.discard_burst()
+                self._found += self._lines.feed(typed.encode()) + self._lines.lose_bytes()
                 typed = ""
         return typed.encode()
 

@@ -20,15 +20,17 @@ class SerialLineDriver:
         self._settings = settings
         self._decoder = LineDecoder(settings.gap_ms / 1000)
         self._timer = SilenceTimer()
+        self._found: list[Read | Unreadable] = []
 
     def open(self) -> None:
         self._port.open()
         self._decoder, self._timer = LineDecoder(self._settings.gap_ms / 1000), SilenceTimer()
-        if self._port.read(_MID_SCAN_S):
-            self._decoder.discard_burst()
+        if tail := self._port.read(_MID_SCAN_S):
+            self._found = self._decoder.lose_bytes() + self._decoder.feed(tail)
 
     def poll(self, timeout_s: float) -> list[Read | Unreadable]:
-        return self._timer.poll(self._decoder, self._port.read, timeout_s)
+        found, self._found = self._found, []
+        return found or self._timer.poll(self._decoder, self._port.read, timeout_s)
 
     def signal(self, signal: Signal) -> None:
         if command := getattr(self._settings.beeps, signal):

@@ -14,6 +14,7 @@ _HEADER_WITHIN_BYTES = 40
 _OPENING = re.compile(rb"(?:\]..|[A-Z])?(?:\\[0-9]{6})?@[\x1c\x1e]?|[\x1c\x1e]")
 _DIRECTORY_ENTRY = re.compile(rb"[A-Z]{2}([0-9]{4})([0-9]{4})")
 _FIELD = re.compile(rb"(?:DL|ID)?(D[A-D][A-Z])|(Z[A-Z]{2})")
+_PRINTABLE_LINE = re.compile(rb"[ -~]*(?:[\r\n]|\Z)")
 _LINE_AFTER_CR = re.compile(rb"\r[\r\n\t\x02\x03]*([^\r\n\t\x02\x03]+)")
 _SEPARATORS = b"\r\n\t\x02\x03"
 # Scanners drop the header's control characters, and some issuers do not count them.
@@ -30,6 +31,10 @@ def opens_licence(line: bytes) -> bool:
 
 def looks_like_field(line: bytes) -> bool:
     return _FIELD.match(line) is not None
+
+
+def is_intact_field(line: bytes) -> bool:
+    return looks_like_field(line) and _PRINTABLE_LINE.match(line) is not None
 
 
 def is_fragment(data: bytes) -> bool:

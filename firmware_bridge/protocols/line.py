@@ -18,9 +18,14 @@ _GM65_REPLY_START = b"\x02\x00\x00"
 _GM65_MAX_DATA_BYTES = 8
 # Bluetooth and keyboard scanners pause within a long barcode, but nobody scans again this fast.
 _LICENCE_PAUSE_S = 0.5
-# Noise holds a shorter run of printable bytes between two terminators too often to trust it.
-_TRUSTED_AMID_NOISE_CHARACTERS = 6
+# Noise holds short printable lines by chance. Amid it, a line counts at once if chance is out of
+# the question, and if it only looks like a tag, when no more noise follows.
+_SURE_AMID_NOISE = re.compile(r"[A-Z0-9._-]{6,}|.{12,}", re.DOTALL)
+_LIKELY_AMID_NOISE = re.compile(r"[A-Za-z0-9 ._/-]+")
+_LIKELY_LINES_THAT_END_NOISE = 4
+_SHORTEST_UNTERMINATED_AMID_NOISE_BYTES = 6
 
+_PART_LOST = Unreadable("part of the scan was lost; scan again")
 _DAMAGED_LICENCE = Unreadable("only part of a driving licence was read; scan it again")
 
 
@@ -34,7 +39,8 @@ class LineDecoder:
         self._in_noise = False
         self._skipping_line = False
         self._skipping_burst = False
-        self._short_line_after_noise: list[Read | Unreadable] = []
+        self._after_loss = False
+        self._likely_lines: list[Read | Unreadable] = []
 
     @property
     def patience_s(self) -> float | None:
@@ -47,13 +53,15 @@ class LineDecoder:
         if self._buffer:
             opening = self._gap_s and licence_framing.opens_licence(self._buffer)
             return _LICENCE_PAUSE_S if opening else self._gap_s
-        return (self._gap_s or _LICENCE_PAUSE_S) if self._in_noise else None
+        return (self._gap_s or _LICENCE_PAUSE_S) if self._in_noise or self._after_loss else None
 
     def feed(self, data: bytes) -> list[Read | Unreadable]:
         if self._skipping_burst:
             return []
         self._buffer += data
         found = self._take_scans(finished=False)
+        while len(self._buffer) > MAX_SCAN_BYTES and (lines := self._release_tags()):
+            found += lines + self._take_scans(finished=False)
         if len(self._buffer) > MAX_SCAN_BYTES:
             self._skipping_burst = self._in_licence and licence_framing.is_fragment(self._buffer)
             self._buffer, self._in_licence, self._skipping_line = b"", False, True
@@ -65,17 +73,28 @@ class LineDecoder:
         if self._in_licence:
             found += self._end_licence()
         elif self._buffer:
-            short = len(self._buffer) < _TRUSTED_AMID_NOISE_CHARACTERS
+            short = len(self._buffer) < _SHORTEST_UNTERMINATED_AMID_NOISE_BYTES
             found += self._noise(NOISE) if self._in_noise and short else self._line(self._buffer)
-        found += self._short_line_after_noise
-        self._buffer, self._short_line_after_noise = b"", []
+        found += self._likely_lines
+        self._buffer, self._likely_lines, self._after_loss = b"", [], False
         self._in_licence = self._in_noise = self._skipping_line = self._skipping_burst = False
         return found
 
-    def discard_burst(self) -> None:
-        """Bytes were lost, so drop what has come and what follows until the next silence."""
-        self._buffer, self._short_line_after_noise = b"", []
-        self._in_licence, self._skipping_burst = False, True
+    def lose_bytes(self) -> list[Read | Unreadable]:
+        """Some bytes will never come, so drop the scan that they belong to, up to its end."""
+        self._skipping_burst |= self._in_licence
+        self._buffer, self._likely_lines, self._in_licence = b"", [], False
+        self._skipping_line = self._after_loss = True
+        return [_PART_LOST]
+
+    def _release_tags(self) -> list[Read | Unreadable]:
+        """A long run of tags that only begin like a licence's fields is not held any longer."""
+        end = self._buffer.rfind(b"\n", 0, MAX_SCAN_BYTES) + 1
+        if not (self._in_licence and end) or licence_framing.is_fragment(self._buffer[:end]):
+            return []
+        lines = _TERMINATOR.split(self._buffer[:end])
+        self._buffer, self._in_licence = self._buffer[end:], False
+        return [scan for line in lines for scan in self._line(line)]
 
     def _take_scans(self, *, finished: bool) -> list[Read | Unreadable]:
         found: list[Read | Unreadable] = []
@@ -106,14 +125,17 @@ class LineDecoder:
     def _may_be_licence(self, line: bytes, terminator: bytes, rest: bytes) -> bool:
         if self._skipping_line:
             return False
-        if licence_framing.opens_licence(line):
+        opens, field = licence_framing.opens_licence, licence_framing.looks_like_field
+        if self._in_noise:
+            # Noise often holds a licence's first bytes, and would then swallow the next scan.
+            opens, field = licence_framing.has_header, licence_framing.is_intact_field
+        if opens(line) or (self._after_loss and field(line)):
             return True
         # Fields end in a bare LF, which few scanners use, so few tags are held up by this.
         in_field = terminator == b"\n"
-        is_field = licence_framing.looks_like_field(line)
         if self._licence_was_cut and line:
-            return in_field or is_field
-        return in_field and (is_field or licence_framing.looks_like_field(rest))
+            return in_field or field(line)
+        return in_field and (field(line) or field(rest))
 
     def _end_licence(self) -> list[Read | Unreadable]:
         data = licence_framing.without_suffix(self._buffer)
@@ -122,7 +144,7 @@ class LineDecoder:
             self._licence_was_cut = False
             return [barcode_from(data)]
         lines = [line for line in _TERMINATOR.split(data) if line]
-        rest_of_cut_one = self._licence_was_cut and any(
+        rest_of_cut_one = (self._licence_was_cut or self._after_loss) and any(
             map(licence_framing.looks_like_field, lines)
         )
         opened = licence_framing.opens_licence(lines[0])
@@ -138,17 +160,19 @@ class LineDecoder:
         scan = TOO_LONG if len(line) > MAX_SCAN_BYTES else barcode_from(line)
         if isinstance(scan, Unreadable):
             return self._noise(scan)
-        self._licence_was_cut = False
-        held, self._short_line_after_noise = self._short_line_after_noise, []
-        if self._in_noise and not held and len(scan.text) < _TRUSTED_AMID_NOISE_CHARACTERS:
-            self._short_line_after_noise = [scan]
+        doubtful = self._in_noise and not _SURE_AMID_NOISE.fullmatch(scan.text)
+        if doubtful and not _LIKELY_AMID_NOISE.fullmatch(scan.text):
+            return self._noise(NOISE)
+        self._licence_was_cut = self._after_loss = False
+        self._likely_lines.append(scan)
+        if doubtful and len(self._likely_lines) < _LIKELY_LINES_THAT_END_NOISE:
             return []
-        self._in_noise = False
-        return [*held, scan]
+        found, self._likely_lines, self._in_noise = self._likely_lines, [], False
+        return found
 
     def _noise(self, complaint: Unreadable) -> list[Read | Unreadable]:
         """One complaint for a whole stretch of noise."""
-        already_told, self._in_noise, self._short_line_after_noise = self._in_noise, True, []
+        already_told, self._in_noise, self._likely_lines = self._in_noise, True, []
         return [] if already_told else [complaint]
 
 

@@ -76,9 +76,9 @@ def test_a_framed_protocol_needs_no_pause_after_junk(name, chunks):
     assert decode(make(), [*chunks, frame])[-1] == meaning
 
 
-@given(noise=st.binary(max_size=600).filter(lambda noise: b"@" not in noise))
+@given(noise=st.binary(max_size=600))
 def test_a_line_needs_only_a_terminator_after_junk(noise):
-    assert decode(LineDecoder(0.08), [noise, b"\r\r\r\r\r\r", b"A-0001\r"])[-1] == Read("A-0001")
+    assert decode(LineDecoder(0.08), [b"\xff\r", noise, b"\r", b"A-0001\r"])[-1] == Read("A-0001")
 
 
 @every_decoder
@@ -100,10 +100,12 @@ def test_endless_ssi_continuations_take_bounded_memory():
     assert "too much" in decoder.feed(zebra.packet(0xF3, b"\x03x"))[0].reason
 
 
-def test_random_noise_gives_one_complaint_and_no_tag():
-    for seed in range(50):
-        noise = b"\xff" + random.Random(seed).randbytes(2000) + b"\xff"
-        assert [type(item) for item in decode(LineDecoder(0.08), [noise])] == [Unreadable]
+def test_megabytes_of_noise_give_one_complaint_and_hold_up_no_scan():
+    decoder, noise = LineDecoder(0.08), random.Random(1)
+    found = [item for _ in range(1000) for item in decoder.feed(b"\xff" + noise.randbytes(3000))]
+    assert [type(item) for item in found] == [Unreadable]
+    for last in (b"@\n", b"\x1e\r", b"ZAB\xff\n", b"a$~\r"):
+        assert decoder.feed(b"\xff\r" + last + b"A-0001\r")[-1:] == [Read("A-0001")]
 
 
 @given(st.lists(st.tuples(st.integers(0, 4), st.integers(0, 110), st.integers(0, 2)), max_size=60))

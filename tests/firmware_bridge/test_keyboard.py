@@ -148,12 +148,14 @@ READ_STANDARD_INPUT = """
 import threading
 from firmware_bridge.supervisor import Readers
 ended = threading.Event()
-Readers(
+readers = Readers(
     ["keyboard-wedge:-"],
     on_input=lambda _, read: print(repr(read.text), flush=True),
     on_state=lambda state: state.up or ended.set(),
-).start()
+)
+readers.start()
 ended.wait()
+readers.stop()
 """
 
 

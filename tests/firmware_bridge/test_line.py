@@ -134,3 +134,42 @@ def test_a_tag_taken_for_the_rest_of_a_licence_reads_at_the_second_try():
     decoder = LineDecoder(0.08)
     found = [decode(decoder, [raw]) for raw in (LICENCE[:60].encode(), b"DAB123\n", b"DAB123\n")]
     assert [texts(each) for each in found] == [[None], [None], ["DAB123"]]
+
+
+def test_amid_noise_a_line_that_only_looks_like_a_tag_waits_for_the_noise_to_end():
+    assert burst(b"\xff\rab1\rcd2\r\xff\rq$~{1x\ref3\r") == [None, "ef3"]
+    assert texts(LineDecoder(0.08).feed(b"\xff\r001\r002\r003\r004\r"))[-1] == "004"
+
+
+def test_a_licence_straight_after_noise_is_still_one_read():
+    for chunks in splits(b"\xff\r" + LICENCE.encode()):
+        assert burst(*chunks) == [None, LICENCE[4:]]
+
+
+def test_a_long_list_of_tags_that_begin_like_a_licence_field():
+    tags = [f"DAL-{number:04}" for number in range(1500)]
+    raw = "".join(f"{tag}\n" for tag in tags).encode()
+    assert burst(*(raw[at : at + 4096] for at in range(0, len(raw), 4096))) == tags
+
+
+@pytest.mark.parametrize("end", [b"\r", b"\n", b"\r\n"])
+def test_lost_bytes_cost_one_scan_even_if_the_scanner_never_pauses(end):
+    decoder = LineDecoder(0.08)
+    assert texts(decoder.feed(b"A-0") + decoder.lose_bytes()) == [None]
+    assert texts(decoder.feed(b"001" + end + b"A-0002" + end)) == ["A-0002"]
+
+
+def test_lost_bytes_at_the_very_end_of_a_scan_cost_no_later_one():
+    decoder = LineDecoder(0.08)
+    decoder.lose_bytes()
+    assert (decoder.patience_s, decoder.silence()) == (0.08, [])
+    assert decoder.feed(b"DAB123\r") == [Read("DAB123")]
+
+
+@pytest.mark.parametrize("heard", [0, 2, 50])
+def test_a_licence_with_lost_bytes_gives_no_tag(heard):
+    for resumes in range(heard + 1, len(LICENCE)):
+        decoder = LineDecoder(0.08)
+        found = decoder.feed(LICENCE[:heard].encode()) + decoder.lose_bytes()
+        found += decode(decoder, [bytes([byte]) for byte in LICENCE[resumes:].encode()])
+        assert only_licences(found), (resumes, found)

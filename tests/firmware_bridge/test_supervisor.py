@@ -49,6 +49,35 @@ def test_two_unterminated_scans_150_ms_apart_stay_two():
     assert max(waits[1::2]) < 0.1
 
 
+def test_unterminated_scans_stay_apart_while_the_station_waits_for_its_disk(device):
+    scanner, disk, got = device(SerialScanner, suffix=b""), threading.Event(), queue.Queue()
+    readers = Readers(
+        [f"serial-line:{scanner.path}"],
+        on_input=lambda _, read: disk.wait() and got.put(read.text),
+        on_state=print,
+    )
+    readers.start()
+    try:
+        (reader,) = readers._workers.values()
+        for number in (1, 2, 3):
+            scanner.scan(f"A-{number}")
+            wait_until(lambda n=number: reader._unanswered == n, "the scan to be heard")
+        disk.set()
+        assert [got.get(timeout=30) for _ in range(3)] == ["A-1", "A-2", "A-3"]
+    finally:
+        disk.set()
+        readers.stop()
+
+
+def test_a_port_opened_in_the_midst_of_scanning_complains_once_and_reads_on(bench, device):
+    class Chatterbox(SerialScanner):
+        def _tick(self):
+            self.scan("A-0001")
+
+    readers = bench(f"serial-line:{device(Chatterbox).path}")
+    assert [readers.next() for _ in range(3)][1:] == [Read("A-0001")] * 2
+
+
 def test_noise_and_an_endless_line_on_a_real_port(bench, device):
     scanner = device(SerialScanner, suffix=b"")
     readers = bench(f"serial-line:{scanner.path}")
