@@ -73,7 +73,7 @@ function patientRow(row, brief) {
     { "data-tag": row.tag },
     h("td", null, tagLink(row.tag)),
     h("td", null, badge(row.category)),
-    h("td", null, whereabouts(row), h("div.slim", null, !brief && nameOf(row), " ", flagPills(row))),
+    h("td", null, whereabouts(row), " ", h("div.slim", null, !brief && nameOf(row), " ", flagPills(row))),
     !brief && [h("td.wide", null, nameOf(row)), h("td.wide", null, flagPills(row))],
     h("td.number", null, clock(row.last_seen)),
   );

@@ -26,7 +26,7 @@ export function render() {
       h(
         "div.column",
         null,
-        part("hospitals", () => card("Room at hospitals", { tools: more("Worksheet", "hospitals") }, hospitalSummary())),
+        part("hospitals", () => card("Room at hospitals", { name: "room-left", tools: more("Worksheet", "hospitals") }, hospitalSummary())),
         part("units", () => card("Units", { tools: may("scene", "command") && more("Staging", "staging") }, unitSummary())),
         part("network", () => card("Stations", { tools: more("Details", "stations") }, stationSummary())),
       ),

@@ -29,20 +29,20 @@ export function onNews(_, redraw) {
 }
 
 export function render(redraw) {
+  const changing = (promise) => promise.finally(() => reload(redraw));
   const tools = may("command", "admin") && [
-    uploadButton("Import CSV or xlsx", ".csv,.tsv,.txt,.xlsx", (file) =>
-      act("POST", "/api/v1/unit-imports", file).then(() => reload(redraw)),
-    ),
+    uploadButton("Import CSV or xlsx", ".csv,.tsv,.txt,.xlsx", (file) => changing(act("POST", "/api/v1/unit-imports", file))),
+    button("Add a unit", () => edit({}, changing)),
   ];
   return [
     state.incident && [
       h("div.columns", null, card("Check in", {}, scanBox()), card("Units", {}, unitSummary())),
-      card("Staging log", { note: counted(state.staging.length, "unit") }, state.staging.length ? log() : empty("No unit has checked in.")),
+      card("Staging log", { name: "log", note: counted(state.staging.length, "unit") }, state.staging.length ? log() : empty("No unit has checked in.")),
     ],
     card(
       "The agency's list",
       { tools, note: listed?.length > LONGEST_LIST && `The first ${LONGEST_LIST} of ${listed.length}` },
-      listed?.length ? list() : empty("Import a file with the columns id, agency, kind, officer and seats. A unit need not be listed to be used."),
+      listed?.length ? list(changing) : empty("Import a file with the columns id, agency, kind, officer and seats. A unit need not be listed to be used."),
     ),
   ];
 }
@@ -74,16 +74,18 @@ function scanBox() {
   );
 }
 
+const unitFields = (key, known) => [
+  { name: key, label: "Unit", value: known[key], required: true, readonly: Boolean(known[key]), maxlength: 32, narrow: true },
+  { name: "kind", label: "Kind", value: known.kind, choices: [["", "Unknown"], ...Object.entries(UNIT_KINDS)], narrow: true },
+  { name: "agency", label: "Agency", value: known.agency },
+  { name: "officer", label: "Officer in charge", value: known.officer },
+  { name: "seats", label: "Patients it can take", type: "number", value: known.seats, min: 1, max: 1000 },
+];
+
 function checkIn(known) {
   ask({
     title: "Check in a unit",
-    fields: [
-      { name: "unit", label: "Unit", value: known.unit, required: true, readonly: Boolean(known.unit), maxlength: 32, narrow: true },
-      { name: "kind", label: "Kind", value: known.kind, choices: [["", "Unknown"], ...Object.entries(UNIT_KINDS)], narrow: true },
-      { name: "agency", label: "Agency", value: known.agency },
-      { name: "officer", label: "Officer in charge", value: known.officer },
-      { name: "seats", label: "Patients it can take", type: "number", min: 1, max: 1000 },
-    ],
+    fields: unitFields("unit", known),
     confirm: known.unit ? "Save" : "Check in",
     submit: (values) => send("POST", api("/staging/check-in"), values),
   });
@@ -129,7 +131,20 @@ function stay(each) {
   );
 }
 
-function list() {
+function edit(unit, changing) {
+  async function remove() {
+    dialog.close();
+    await changing(act("DELETE", `/api/v1/units/${encodeURIComponent(unit.id)}`));
+  }
+  const dialog = ask({
+    title: unit.id ? `Edit ${unit.id}` : "Add a unit",
+    fields: unitFields("id", unit),
+    extra: unit.id && button("Remove from the list", remove),
+    submit: (values) => changing(send("POST", "/api/v1/units", values)),
+  });
+}
+
+function list(changing) {
   const here = new Set(state.staging?.map((each) => each.unit));
   const rows = listed.slice(0, LONGEST_LIST).map(({ id, agency, kind, officer, seats }) =>
     h(
@@ -140,7 +155,8 @@ function list() {
       h("td.wide", null, officer),
       h("td.number", null, seats),
       h("td", null, here.has(id) ? "Yes" : state.incident && button("Check in", () => post("check-in", { unit: id }))),
+      h("td.wide", null, may("command", "admin") && button("Edit", () => edit({ id, agency, kind, officer, seats }, changing))),
     ),
   );
-  return table("The agency's units", ["Unit", "Agency", "Kind", ["Officer", "wide"], ["Seats", "number"], "At this incident"], rows);
+  return table("The agency's units", ["Unit", "Agency", "Kind", ["Officer", "wide"], ["Seats", "number"], "At this incident", ["Change", "wide"]], rows);
 }

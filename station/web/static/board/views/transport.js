@@ -20,14 +20,14 @@ export function render() {
     h(
       "div.column",
       null,
-      card("Who goes next", { note: `${waiting} waiting` }, first.length ? queue(first) : empty("Nobody is waiting."), shown(first, waiting)),
+      card("Next load", {}, next.add.length ? nextLoad(next) : empty("Nobody is ready to go.")),
+      loading.length > 0 && card("Being loaded", {}, loading.map(beingLoaded)),
+      card("Room at hospitals", { tools: more("Worksheet", "hospitals") }, hospitalSummary()),
     ),
     h(
       "div.column",
       null,
-      card("Next load", {}, next.add.length ? nextLoad(next) : empty("Nobody is ready to go.")),
-      loading.length > 0 && card("Being loaded", {}, loading.map(beingLoaded)),
-      card("Room at hospitals", { tools: more("Worksheet", "hospitals") }, hospitalSummary()),
+      card("Who goes next", { name: "queue", note: `${waiting} waiting` }, first.length ? queue(first) : empty("Nobody is waiting."), shown(first, waiting)),
     ),
     h(
       "div.column",
