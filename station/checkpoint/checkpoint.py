@@ -13,6 +13,7 @@ from station.checkpoint.door import Door
 from station.checkpoint.feedback import Feedback
 from station.checkpoint.follow_up import FOLLOW_UP_MS, FollowUp
 from station.checkpoint.loading import Loading
+from station.checkpoint.numbered_chips import NumberedChips
 from station.incident import cautions, numbers
 from station.incident.cards import Card, CardKind, card_in
 from station.incident.cautions import Caution
@@ -53,6 +54,7 @@ class Checkpoint:
         self.distant = DistantReads(node, self.assignment, self.acts)
         self.follow_up = FollowUp(node, self.assignment, self.acts)
         self._rules = rules
+        self._chips = NumberedChips(node, rules)
         # A card that says what the next tag is for, and when it was scanned.
         self._armed: tuple[Literal[CardKind.LINK, CardKind.UNLOAD], int] | None = None
 
@@ -105,6 +107,9 @@ class Checkpoint:
         if card := card_in(read.text):
             self._armed = None
             return replace(self._card(card, who), card=normalise(read.text))
+        return self._chips.take(read, lambda meant: self._take_read(meant, who))
+
+    def _take_read(self, read: Read, who: str | None) -> Feedback:
         bare_chip = read.medium is not Medium.BARCODE and read.chip_id is None
         return self._take(read, bare_chip, checked_tag if bare_chip else self._rules.tag_in, who)
 

@@ -1,0 +1,43 @@
+"""NFC chips that hold a text, which is not always a number of their own."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from firmware_bridge.reads import Read
+from station.checkpoint.feedback import Feedback
+from station.incident.cautions import Caution
+from station.incident.tags import TagRules
+from station.journal.node import Node
+
+_SHARED = Caution(
+    "shared_number", "Another chip carries the same number. If these are two people, retag one."
+)
+
+
+class NumberedChips:
+    """Call it under the node's lock."""
+
+    def __init__(self, node: Node, rules: TagRules) -> None:
+        self._node = node
+        self._rules = rules
+        self._chips_of: dict[str, set[str]] = {}
+
+    def take(self, read: Read, take: Callable[[Read], Feedback]) -> Feedback:
+        chip = read.chip_id
+        if chip is None or not self._rules.accepts(read.text):
+            return take(read)
+        number, linked = self._rules.tag_in(read.text), self._node.picture.printed_tag(chip)
+        if linked != chip and "://" in number:
+            # Makers put their address on every chip, so the agency's own link says more.
+            return take(Read(chip, read.medium))
+        feedback = take(read)
+        if linked not in (chip, number, feedback.tag):
+            doubt = Caution(
+                "linked_elsewhere", f"This chip is also listed as {linked}. Check the printed tag."
+            )
+            feedback = replace(feedback, cautions=(*feedback.cautions, doubt))
+        chips = self._chips_of.setdefault(number, {chip})
+        if chip not in chips:
+            chips.add(chip)
+            feedback = replace(feedback, cautions=(*feedback.cautions, _SHARED))
+        return feedback
