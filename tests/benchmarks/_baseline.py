@@ -4,6 +4,7 @@ python -m tests.benchmarks._baseline collect PORT COUNT FILE | send PORT COUNT
 """
 
 import json
+import signal
 import socket
 import sys
 import threading
@@ -55,7 +56,8 @@ def _collect(port, count, file):
     client.on_subscribe = lambda *_: print("ready", flush=True)
     client.subscribe("baseline", qos=1)
     client.loop_start()
-    done.wait()
+    if not done.wait(120):
+        sys.exit(f"the baseline got only {len(stored_at)} of {count} scans")
     print((count - 1) / (stored_at[-1] - stored_at[0]), flush=True)
 
 
@@ -69,8 +71,9 @@ def _send(port, count):
             "tag": f"35{number:07}",
             "at": time.time(),
         }
-        sent = client.publish("baseline", json.dumps(scan), qos=1)
-    sent.wait_for_publish()
+        client.publish("baseline", json.dumps(scan), qos=1)
+    # The broker drops what it has not yet passed on when its sender leaves.
+    signal.pause()
 
 
 if __name__ == "__main__":

@@ -38,7 +38,7 @@ def _baseline_rate():
         collecting = spawn([*module, "collect", *sizes, file], stdout=subprocess.PIPE)
         site.on_close(collecting.kill)
         collecting.stdout.readline()
-        subprocess.run([*module, "send", *sizes], check=True, timeout=300)
+        site.on_close(spawn([*module, "send", *sizes]).kill)
         return float(collecting.stdout.readline())
 
 
