@@ -8,6 +8,7 @@ from station.incident.cautions import Caution
 from station.incident.errors import RefusedError
 from station.incident.events.patient import Arrived, Registered
 from station.incident.patient import Patient, Status
+from station.incident.record_numbers import holder_of
 from station.incident.tags import normalise
 from station.journal.node import Node
 
@@ -88,8 +89,5 @@ class Door:
         )
 
     def _owner_of(self, number: str, hospital: str) -> Patient | None:
-        for incident in self._node.filer().current():
-            for patient in incident.patients.values():
-                if patient.record_numbers and patient.record_number(hospital) == number:
-                    return patient
-        return None
+        picture, current = self._node.picture, self._node.filer().current()
+        return next(filter(None, (holder_of(picture, i, hospital, number) for i in current)), None)

@@ -25,16 +25,15 @@ def edit(checkpoint: Checkpoint, key: str, tag: str, change: Edit, who: str | No
         raise RefusedError(f"{patient.tag} is not this hospital's patient; scan the arrival first")
     bodies = editing.bodies_for(incident, patient, replace(change, hospital=hospital))
     what = f"{editing.in_words(bodies)} for {patient.tag}"
-    incident = checkpoint.acts.record(
-        checkpoint.assignment.within(incident), what, *bodies, who=who
-    )
+    placement, alone = checkpoint.assignment.within(incident), len(bodies) == 1
+    # A glove that bounces on a button is one act to undo.
+    incident = checkpoint.acts.record(placement, what, *bodies, who=who, repeat=alone)
     words = f"Saved {editing.in_words(bodies)}."
     if change.category:
         checkpoint.follow_up.categorised_by_touch(patient.tag)
-        if len(bodies) == 1:
-            words = (
-                f"{plan_of(checkpoint.node.picture, incident).categories[change.category].label}."
-            )
+        if alone:
+            looks = plan_of(checkpoint.node.picture, incident).categories
+            words = f"Triaged {looks[change.category].label}."
     return Feedback("card", words, patient.tag, incident=incident.id)
 
 
@@ -63,9 +62,10 @@ def begin_wristbands(checkpoint: Checkpoint, key: str | None, tag: str | None) -
     return Feedback("card", "Wristband mode is on.", tag, incident=key)
 
 
-def end_wristbands(checkpoint: Checkpoint) -> Feedback:
+def end_wristbands(checkpoint: Checkpoint, key: str | None, tag: str | None) -> Feedback:
+    """The patient who is named stays on the screen."""
     checkpoint.door.reading_wristbands = False
-    return Feedback("card", "Wristband mode is off.")
+    return Feedback("card", "Wristband mode is off.", tag, incident=key)
 
 
 def state_capacity(

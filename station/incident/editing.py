@@ -66,8 +66,12 @@ def bodies_for(incident: Incident, patient: Patient, edit: Edit) -> list[Body]:
     if cleared or given_fields(details):
         bodies.append(Described(tag, details, cleared))
     cleared = tuple(name for name in edit.cleared if name in Assessment.__struct_fields__)
-    if cleared or given_fields(edit.assessment):
-        bodies.append(Assessed(tag, edit.assessment, cleared))
+    assessment = edit.assessment
+    # Only the contaminated are held back and announced, so a hazard must not go without the mark.
+    if assessment.hazard and assessment.contaminated is None and "contaminated" not in cleared:
+        assessment = structs.replace(assessment, contaminated=True)
+    if cleared or given_fields(assessment):
+        bodies.append(Assessed(tag, assessment, cleared))
     if edit.record_number:
         if edit.hospital is None:
             raise RefusedError("a record number belongs to a hospital; record the arrival first")
@@ -129,4 +133,9 @@ def _merged(incident: Incident, patient: Patient, into: str, edit: Edit) -> Merg
         raise RefusedError(f"this incident has no patient {into}; check the number")
     if other and other.tag == patient.tag:
         raise RefusedError(f"{into} is this patient's number already; give the other one")
+    # A new tag has at most been scanned. One with more to it may be a slip of the finger.
+    if other and edit.merge_reason == "replaced" and (other.category or other.details != Details()):
+        raise RefusedError(
+            f"{into} has a record of its own; check the number, or merge the two if they are one"
+        )
     return Merged(patient.tag, other.tag if other else into, edit.merge_reason)

@@ -98,7 +98,7 @@ def name_likeness(first: str, second: str) -> float:
     fewer, more = sorted((_words(first), _words(second)), key=len)
     if not fewer:
         return 0
-    best = max(_paired(a, b) for a in _spacings(fewer) for b in _spacings(more))
+    best = max(_paired(a, b) for a in _spacings(fewer, more) for b in _spacings(more, fewer))
     # Of two names that hold all the words asked for, the one with no others ranks first.
     return best if len(fewer) == len(more) else best * 0.95
 
@@ -109,15 +109,17 @@ def _words(text: str) -> tuple[str, ...]:
     return tuple(word.translate(_PLAIN) for word in name_words(plain))
 
 
-def _spacings(words: tuple[str, ...]) -> list[tuple[str, ...]]:
+def _spacings(words: tuple[str, ...], other: tuple[str, ...]) -> list[tuple[str, ...]]:
     """De la Cruz may be written Delacruz. Few names have more words than are tried here."""
     words = words[:6]
-    joined = [
-        (*words[:start], "".join(words[start:end]), *words[end:])
+    return [words] + [
+        (*words[:start], joined, *words[end:])
         for start, _ in enumerate(pairwise(words))
         for end in range(start + 2, min(start + 3, len(words)) + 1)
+        for joined in ["".join(words[start:end])]
+        # Ann Berg as one word begins with Ann, which says nothing of Berg.
+        if any(abs(len(joined) - len(w)) <= 1 and _word_likeness(joined, w) for w in other)
     ]
-    return [words, *joined] if len(words) > 2 or any(len(word) < 4 for word in words) else [words]
 
 
 def _paired(first: tuple[str, ...], second: tuple[str, ...]) -> float:

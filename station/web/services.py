@@ -9,6 +9,7 @@ from fastapi import Depends, HTTPException, Request
 from station.checkpoint.running import Station
 from station.collector.running import Collector
 from station.incident.incident import Incident
+from station.incident.tags import TagRules
 from station.journal.node import Node
 
 
@@ -27,6 +28,8 @@ class Services:
     # A station that has taken over as collector has both.
     station: Station | None = None
     collector: Collector | None = None
+    # For extra checkpoints on a collector. A station's use its own.
+    tag_rules: TagRules = field(default_factory=TagRules)
     alert_sources: list[Callable[[], list[Alert]]] = field(default_factory=list)
 
     def incident(self, key: str) -> Incident:

@@ -20,7 +20,7 @@ from station.incident import triage_aids
 from station.incident.cards import checked_code
 from station.incident.errors import RefusedError
 from station.incident.events.base import Category, Role
-from station.incident.tags import MAX_TAG_CHARS, TagRules, normalise
+from station.incident.tags import MAX_TAG_CHARS, normalise
 from station.web.access import Permission, Visitor, needs
 from station.web.live import event_stream
 from station.web.pages import page
@@ -94,7 +94,7 @@ async def _extras(request: Request, services: Running) -> ExtraCheckpoints:
             follows = station and not services.collector
             return station.follower.fresh_at() if station and follows else node.clock.mono_ms()
 
-        rules = station.rules if station else TagRules()
+        rules = station.rules if station else services.tag_rules
         request.app.state.extra_checkpoints = ExtraCheckpoints(node, rules, fresh_at)
     extras: ExtraCheckpoints = request.app.state.extra_checkpoints
     return extras
@@ -274,6 +274,7 @@ def change_role(form: PostForm, services: Running, visitor: _Operator) -> Screen
     """It lasts over restarts, until the station is started with another role."""
     station, post = _station(services), form.as_post()
     _admit(visitor, station.checkpoint.post)
+    _admit(visitor, post)
     station.change_post(post)
     return screen_state(services, station.console)
 

@@ -121,9 +121,8 @@ def perform(checkpoint: Checkpoint, act: Act, who: str | None) -> Feedback:
         case IncidentAct():
             return touches.choose_incident(checkpoint, act.incident)
         case WristbandsAct():
-            if act.on:
-                return touches.begin_wristbands(checkpoint, act.incident, act.tag)
-            return touches.end_wristbands(checkpoint)
+            switch = touches.begin_wristbands if act.on else touches.end_wristbands
+            return switch(checkpoint, act.incident, act.tag)
         case CapacityAct():
             given, cleared = act.capacity.given_and_cleared()
             return touches.state_capacity(checkpoint, Capacity(**given), cleared, who)

@@ -7,6 +7,7 @@ from typing import Literal
 from firmware_bridge.reads import ReaderState, Signal
 from station.checkpoint.console import Answer, Console
 from station.checkpoint.feedback import Feedback, Kind
+from station.checkpoint.running import Station
 from station.incident.events.base import Role
 from station.journal.node import Node
 from station.web.screens import panels
@@ -82,8 +83,10 @@ class ScreenState:
     undo: Undoable | None
     loading: panels.LoadingPanel | None
     door: panels.DoorPanel | None
-    # The roles that this station may change to.
+    # The roles that this station may choose among. Empty if its post is fixed.
     roles: list[Role]
+    # Where other browsers reach this station.
+    address: str | None
     may_take_over: bool
 
 
@@ -114,7 +117,8 @@ def screen_state(services: Services, console: Console) -> ScreenState:
             undo=Undoable(act.key, act.what) if act else None,
             loading=panels.loading_panel(checkpoint) if post.role is Role.LOADING else None,
             door=panels.door_panel(checkpoint, post.hospital) if post.hospital else None,
-            roles=[role for role in Role if own and role in (*own.allowed_roles, post.role)],
+            roles=_roles(own) if own else [],
+            address=own.screen_url if own else None,
             may_take_over=bool(own and own.take_over and not services.collector),
         )
 
@@ -152,6 +156,12 @@ def _recent(node: Node, console: Console) -> list[NumberedOutcome]:
         if len(recent) == _RECENT_SHOWN:
             break
     return list(recent.values())
+
+
+def _roles(station: Station) -> list[Role]:
+    roles = [role for role in Role if role in station.allowed_roles]
+    any_hospital = Role.HOSPITAL in roles and station.allowed_hospital is None
+    return roles if len(roles) > 1 or any_hospital else []
 
 
 def _link(services: Services) -> CollectorLink | None:

@@ -3,8 +3,10 @@ import { Refusal, api } from "./api.js";
 import { openAid } from "./aid.js";
 import { Connection } from "./connection.js";
 import { $, button, debounced, draw } from "./dom.js";
+import { keepAwake } from "./display.js";
 import { drawDoor } from "./door.js";
 import { Editor } from "./editor.js";
+import { closeKeyboard, offerKeyboard } from "./keyboard.js";
 import { findPatient, typeNumber } from "./keypad.js";
 import { drawLoading } from "./loading.js";
 import { useLooks } from "./marks.js";
@@ -73,14 +75,17 @@ const undo = debounced(() => connection.send({ do: "undo", key: connection.state
 
 function menu() {
   const roles = own ? connection.state.roles : Object.keys(ROLES);
-  const mayChange = roles.length > 1 || roles.includes("hospital");
-  openMenu(connection, { findPatient: search, changePost: mayChange && (() => choosePost(roles, takePost)) });
+  const changePost = () => choosePost(roles, takePost, { now: connection.state });
+  openMenu(connection, { findPatient: search, changePost: roles.length > 0 && changePost });
 }
+
+const switchWristbands = debounced(() => {
+  const { incident, tag } = shownOutcome(connection)?.patient ?? {};
+  connection.send({ do: "wristbands", on: !connection.state.door.reading_wristbands, incident, tag });
+});
 
 function drawTools(patient) {
   const { role, door, undo: last } = connection.state;
-  const wristbands = () =>
-    connection.send({ do: "wristbands", on: !door.reading_wristbands, incident: patient?.incident, tag: patient?.tag });
   draw($("tools"), [role, last, patient, door?.reading_wristbands], () => [
     button("↶ Undo", undo, { look: "undo", hint: last?.what, disabled: !last }),
     !own && button("Photo", () => $("photo").click(), { look: "primary" }),
@@ -88,7 +93,7 @@ function drawTools(patient) {
     button("No tag", issueId),
     button("Details", () => (patient ? openPatient(patient) : search())),
     role === "treatment" && button("Triage aid", () => openAid(patient, setCategory)),
-    door && button("Wristband", wristbands, { look: "toggle", "aria-pressed": door.reading_wristbands }),
+    door && button("Wristband", switchWristbands, { look: "toggle", "aria-pressed": door.reading_wristbands }),
     button("Menu", menu),
   ]);
 }
@@ -108,7 +113,10 @@ function render() {
   $("work").hidden = $("tools").hidden = isOpen() || !state;
   if (!state) return;
   const shown = shownOutcome(connection);
-  if (!isOpen()) beforeSheet = lastAnswer();
+  if (!isOpen()) {
+    beforeSheet = lastAnswer();
+    closeKeyboard();
+  }
   document.body.dataset.role = state.role;
   useLooks(state.categories);
   drawStatus(connection);
@@ -118,7 +126,7 @@ function render() {
   drawRecent(connection, openPatient);
   drawTools(shown?.patient);
   if (state.loading) drawLoading(connection);
-  if (state.door) drawDoor(connection, openPatient);
+  if (state.door) drawDoor(connection, openPatient, switchWristbands);
   react(connection);
 }
 
@@ -140,6 +148,9 @@ listenForScanner(
   (text) => (connection.state ? onScan(text) : play("not_recorded")),
   (text, entered) => connection.state && onTyped(text, entered),
 );
+
+keepAwake();
+if (own) offerKeyboard();
 
 if (own || remembered()) {
   onSheet(render);

@@ -9,7 +9,7 @@ let known = null;
 function whenDue({ patient, minutes, overdue }) {
   if (overdue) return "Overdue";
   if (patient.status === "loaded") return "Not left yet";
-  if (minutes === null) return "Transfer";
+  if (minutes === null) return patient.status === "transferred" ? "Transfer" : "Under way";
   return minutes ? `~${minutes} min` : "Due now";
 }
 
@@ -32,23 +32,23 @@ function announceDepartures({ coming, count, under_way }) {
   known = { tags, under_way };
 }
 
-function wristbandMode(connection, wearer) {
+function wristbandMode(wearer, end) {
   return h(
     "div.mode",
     h("h2", "Wristband mode"),
     h("p", wearer ? ["Scan the wristband of ", h("strong.tag", wearer), "."] : "Scan a triage tag, then that patient's wristband."),
     h("p.small", "A new patient cannot be recorded until you end this mode."),
-    button("End wristband mode", () => connection.send({ do: "wristbands", on: false }), { look: "primary" }),
+    button("End wristband mode", end, { look: "primary" }),
   );
 }
 
-export function drawDoor(connection, openPatient) {
+export function drawDoor(connection, openPatient, switchWristbands) {
   const { door, link, categories } = connection.state;
   const offline = link && !link.in_touch;
   announceDepartures(door);
   const scrolled = $("panel").querySelector(".list")?.scrollTop;
   draw($("panel"), [door, offline, categories], () => {
-    if (door.reading_wristbands) return wristbandMode(connection, door.wearer);
+    if (door.reading_wristbands) return wristbandMode(door.wearer, switchWristbands);
     const rows = door.coming.map((coming) => comingRow(coming, openPatient));
     return [
       h("div.pair", h("h2.grow", `Coming: ${door.count}`), button("Our capacity", () => openCapacity(connection))),

@@ -33,9 +33,9 @@ function triage(editor) {
   return [
     flagWords(patient).map((words) => h("p.wide.caution", words)),
     group("Category", categoryButtons(main.get("category") ?? patient.category, choose)),
-    group("Also", flag("trauma_alert", "Trauma alert"), flag("child", "Child")),
+    group("Also", [flag("trauma_alert", "Trauma alert"), flag("child", "Child")], "minor"),
+    group("Ribbon where found", one("ribbon", Object.fromEntries(RIBBONS.map((c) => [c, labelOf(c)]))), "major"),
     group("Special needs", some("needs", NEEDS)),
-    group("Ribbon where found", one("ribbon", Object.fromEntries(RIBBONS.map((c) => [c, labelOf(c)])))),
   ];
 }
 
@@ -60,14 +60,14 @@ function person(editor) {
   const unconfirmed = record.details.name && !record.details.identity_confirmed;
   return [
     record.documents.map((found) => documentFound(editor, found)),
-    text("name", unconfirmed ? "Name (unconfirmed)" : "Name"),
+    text("name", unconfirmed ? "Name (unconfirmed)" : "Name", { width: "minor" }),
     number("age", "Age"),
-    group("Sex", one("sex", SEXES)),
+    group("Sex", one("sex", SEXES), "minor"),
     text("description", "Description"),
     text("complaint", "Complaint"),
     text("family", "Family group"),
     text("birth_date", "Birth date", { placeholder: "YYYY-MM-DD", maxlength: 10 }),
-    text("note", "Note", { wide: true, maxlength: 2000 }),
+    text("note", "Note", { width: "wide", maxlength: 2000 }),
     group("Identity", flag("identity_confirmed", "The name has been checked")),
   ];
 }
@@ -75,10 +75,10 @@ function person(editor) {
 function hazard(editor) {
   const { text, one, flag } = editor.controls(editor.drafts.assessment);
   return [
-    group("Contamination", flag("contaminated", "Contaminated")),
+    group("Contamination", flag("contaminated", "Contaminated"), "minor"),
+    group("Decontamination", one("decontamination", DECONTAMINATION), "major"),
     text("hazard", "Hazard"),
     text("antidote", "Antidote given"),
-    group("Decontamination", one("decontamination", DECONTAMINATION)),
   ];
 }
 
@@ -102,8 +102,8 @@ function outcome(editor) {
   return [
     group(place, main.one("disposition", record.at_hospital ? AT_HOSPITAL : AT_SCENE)),
     chosen === "transferred" && transferTo(editor),
-    is("non_transport", "refused") && text("non_transport_reason", "Reason", { wide: true }),
-    is("deceased", "morgue") && !record.at_hospital && text("found_at", "Where found", { wide: true }),
+    is("non_transport", "refused") && text("non_transport_reason", "Reason", { width: "wide" }),
+    is("deceased", "morgue") && !record.at_hospital && text("found_at", "Where found", { width: "wide" }),
     is("morgue") && [text("moved_to", "Moved to"), text("released_by", "Released by")],
     record.at_hospital && [
       main.text("record_number", "Medical record number"),
@@ -136,7 +136,7 @@ function tags(editor) {
   editor.onOffer();
   const label = "The other number: type it, or scan its tag";
   return [
-    editor.controls(otherId).text("id", label, { wide: true, maxlength: 40 }),
+    editor.controls(otherId).text("id", label, { width: "wide", maxlength: 40 }),
     offers,
     button("Replace lost tag", join("replaced", "The tag was replaced."), { hint: "The new number takes over" }),
     button("Merge records", join("duplicate", "The records were merged."), { hint: "One person has two" }),

@@ -28,14 +28,14 @@ export class Draft {
 
 /** The controls of one draft. `onChange(redraw)` is told of each change. */
 export function controls(draft, onChange = () => {}) {
-  function text(name, label, { wide = false, ...attributes } = {}) {
+  function text(name, label, { width = "", ...attributes } = {}) {
     const input = h("input", { type: "text", autocomplete: "off", maxlength: 200, ...attributes });
     input.value = draft.get(name) ?? "";
     input.addEventListener("input", () => {
       draft.set(name, input.value);
       onChange(false);
     });
-    return h(`label.field.${wide ? "wide" : ""}`, h("span", label), input);
+    return h(`label.field.${width}`, h("span", label), input);
   }
 
   function toggles(name, options, isOn, next) {
@@ -55,7 +55,7 @@ export function controls(draft, onChange = () => {}) {
   const list = (name) => draft.get(name) ?? [];
   return {
     text,
-    number: (name, label) => text(name, label, { inputmode: "numeric", maxlength: 6 }),
+    number: (name, label) => text(name, label, { width: "narrow", inputmode: "numeric", maxlength: 3 }),
     one: (name, options) =>
       toggles(name, options, (v) => draft.get(name) === v, (v) => (draft.get(name) === v ? null : v)),
     some: (name, options) =>
@@ -69,8 +69,9 @@ export function controls(draft, onChange = () => {}) {
   };
 }
 
-export function group(label, ...children) {
-  return h("fieldset.wide", h("legend", label), h("div.row", children));
+/** The width is "wide", "major", "minor", "narrow", or "" for half of the form. */
+export function group(label, children, width = "wide") {
+  return h(`fieldset.${width}`, h("legend", label), h("div.row", children));
 }
 
 /** Keeps a keyboard user's place when the controls are built anew. */

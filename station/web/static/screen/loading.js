@@ -37,7 +37,7 @@ function knowledge(link) {
 function destinationRow(connection, { unit, destination }, advice) {
   const route = (hospital) => connection.send({ do: "route", unit, hospital }, `${unit} to ${hospital}`);
   const other = () => chooseHospital(connection, `Where does ${unit} go?`, route);
-  if (destination) return button(`Going to ${destination}`, other, { hint: "Touch to change" });
+  if (destination) return button(`Going to ${destination}`, other, { look: "settled", hint: "Touch to change" });
   if (!advice) return button("Choose hospital", other);
   const look = advice.fits ? "primary.grow" : "doubtful.grow";
   return h(
@@ -58,9 +58,12 @@ function unitPanel(connection) {
       hint: "Read from a distance",
     });
   if (!current) {
+    const resume = ([unit, count]) => button(`Unit ${unit}`, () => select(connection, unit), { hint: `${count} aboard, not left yet` });
+    const open = Object.entries(also_open).map(resume);
     return [
-      button("Choose unit", units, { look: "primary", hint: hint || "Or scan its card" }),
-      h("div.aboard", { tabindex: 0 }, distant.map(confirm), h("p.quiet", "No unit is being loaded.")),
+      button("Choose unit", units, { look: "primary", hint: "Or scan its card" }),
+      h("div.aboard", { tabindex: 0 }, distant.map(confirm), open.length ? open : h("p.quiet", "No unit is being loaded.")),
+      button("Under way", () => openUnderWay(connection), { hint: "Divert or unload" }),
     ];
   }
   const { unit, kind, destination, patients } = current;
@@ -82,7 +85,7 @@ export function drawLoading(connection) {
   const { next, waiting, ...unit } = loading;
   draw($("panel"), [unit, knowledge(link), categories], () => unitPanel(connection));
   draw($("next"), [next, waiting, categories], () => [
-    h("h2", "Next", h("small", `${waiting} waiting`)),
+    h("h2", "Next", h("small", `${waiting} to go`)),
     h("div.chips", next.length ? next.map(chip) : h("p.quiet", "Nobody is known to be waiting.")),
   ]);
 }

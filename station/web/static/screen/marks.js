@@ -53,14 +53,14 @@ export function categoryButtons(chosen, choose, { disabled = false } = {}) {
 
 export function badges(patient) {
   const decontamination = DECONTAMINATION[patient.decontamination] ?? "NO DECON";
-  const antidote = patient.antidote && `antidote ${patient.antidote}`;
-  const hazard = [patient.hazard, decontamination, antidote].filter(Boolean).join(", ");
+  const hazard = [patient.hazard, decontamination].filter(Boolean).join(", ");
   return [
     patient.drill && h("span.badge.drill", "DRILL"),
     patient.trauma_alert && h("span.badge.strong", "Trauma alert"),
     patient.contaminated && h("span.badge.hazard", `Contaminated: ${hazard}`),
     patient.flags.includes("two_people") && h("span.badge.hazard", "Two people?"),
     patient.flags.includes("category_conflict") && h("span.badge.hazard", "Triage again"),
+    patient.antidote && h("span.badge", `Antidote: ${patient.antidote}`),
     patient.child && h("span.badge", "Child"),
     patient.needs.map((need) => h("span.badge", NEEDS[need])),
   ];

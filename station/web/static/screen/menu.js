@@ -1,12 +1,13 @@
 // What is done once or seldom: the incident, the role, and taking over as collector.
 import { api, reasonOf } from "./api.js";
+import { isLoopback, switchColours } from "./display.js";
 import { button, fill, h, sentence } from "./dom.js";
 import { openKeypad } from "./keypad.js";
 import { closeSheet, openSheet } from "./sheet.js";
 import { play } from "./sounds.js";
 
 const SCENE_ROLES = {
-  treatment: ["Treatment", "The entrance of the treatment area"],
+  treatment: ["Treatment", "Where patients are brought in"],
   loading: ["Loading", "Where patients go onto vehicles"],
 };
 
@@ -25,17 +26,21 @@ export function chooseIncident(connection) {
 }
 
 /** `take(post)` throws if the post is refused. */
-export async function choosePost(roles, take, { mayClose = true, problem = "" } = {}) {
-  const again = (words) => choosePost(roles, take, { mayClose, problem: words });
+export async function choosePost(roles, take, { mayClose = true, now = null, problem = "" } = {}) {
+  const again = (words) => choosePost(roles, take, { mayClose, now, problem: words });
   const choose = (role, hospital) => take({ role, hospital }).then(closeSheet, (error) => again(sentence(reasonOf(error))));
+  const tile = (label, hint, role, hospital = null) => {
+    const isNow = now?.role === role && now.hospital === hospital;
+    return button(label, isNow ? closeSheet : () => choose(role, hospital), { look: "toggle", hint, "aria-pressed": isNow });
+  };
   const hospitals = await api("GET", "checkpoint-hospitals").catch(() => ({}));
   const typeCode = () => openKeypad({ label: "Hospital code", letters: true, onEnter: (code) => choose("hospital", code) });
   const tiles = [
     Object.entries(SCENE_ROLES)
       .filter(([role]) => roles.includes(role))
-      .map(([role, [label, hint]]) => button(label, () => choose(role), { look: "primary", hint })),
+      .map(([role, [label, hint]]) => tile(label, hint, role)),
     roles.includes("hospital") && [
-      Object.entries(hospitals).map(([code, name]) => button(name, () => choose("hospital", code), { hint: "Hospital door" })),
+      Object.entries(hospitals).map(([code, name]) => tile(name, "Hospital door", "hospital", code)),
       button("Another hospital", typeCode, { look: "soft", hint: "Type its code" }),
     ],
   ];
@@ -52,7 +57,7 @@ function offerTakeOver() {
   async function confirm() {
     fill(body, h("p.question", "Taking over…"));
     try {
-      await api("POST", "station/take-over", {});
+      await api("POST", "station/take-over", {}, { slow: true });
       fill(body, h("p.question", "This station is now the collector."), h("a.button.primary", { href: "/board" }, "Open the board"));
     } catch (error) {
       fill(body, h("p.news.problem", sentence(reasonOf(error))));
@@ -62,15 +67,17 @@ function offerTakeOver() {
 }
 
 export function openMenu(connection, { findPatient, changePost }) {
-  const { station, incidents, link, readers, may_take_over } = connection.state;
+  const { station, incidents, link, readers, address, may_take_over } = connection.state;
   const tiles = [
     button("Find a patient", findPatient, { hint: "Open a record without scanning" }),
     incidents.length > 1 && button("Change incident", () => chooseIncident(connection)),
     changePost && button("Change role", changePost),
+    button("Day or night colours", switchColours),
     button("Test the sound", () => play("good")),
     may_take_over && button("Take over as collector", offerTakeOver, { hint: "If the collector is lost" }),
     !link && h("a.button", { href: "/board" }, "Open the board"),
   ];
   const lines = (readers ?? []).map(({ name, up, detail }) => h("li", `Reader ${name}: ${up ? "working" : `down, ${detail}`}`));
+  if (address && !isLoopback(new URL(address))) lines.push(h("li", `To scan with a phone, open ${new URL("/checkpoint", address)} on it.`));
   openSheet(readers ? `Station ${station}` : `Extra checkpoint on ${station}`, [h("div.tiles", tiles), lines.length > 0 && h("ul.facts", lines)]);
 }

@@ -1,6 +1,7 @@
 // The last scan, the category buttons and the recent scans.
 import { $, button, draw, h, sentence } from "./dom.js";
 import { badges, categoryButtons, categoryMark } from "./marks.js";
+import { closeSheet, openSheet } from "./sheet.js";
 
 const VERDICTS = {
   ok: "✓ Done",
@@ -59,6 +60,7 @@ export function drawOutcome(connection, shown) {
           patient && [categoryMark(patient.category), badges(patient)],
         ),
       h(`p.words.${tag ? "" : "alone"}`, sentence(message), cautions.map((text) => [" ", h("strong", text)])),
+      role === "treatment" && patient && !patient.category && h("p.words", h("strong", "↓ Now touch the category.")),
     ];
   });
 }
@@ -67,11 +69,28 @@ function wantsCategory(shown, role) {
   return role === "treatment" ? shown?.outcome !== "question" : Boolean(shown?.patient && !shown.patient.category);
 }
 
+/** Otherwise the touch may be meant for the next patient, whose tag failed to read. */
+const takesOneTouch = ({ kind, minutes_ago, patient }) => !patient.category || (kind === "scan" && !minutes_ago);
+
+function confirmCategory(patient, category, setCategory) {
+  const change = () => {
+    closeSheet();
+    setCategory(patient, category);
+  };
+  const question = [h("span.tag", patient.tag), " is ", categoryMark(patient.category)];
+  const yes = patient.category === category ? ["Yes, still ", categoryMark(category)] : ["Yes, change to ", categoryMark(category)];
+  const answers = [button(yes, change), button("No, another patient", closeSheet, { hint: "Scan their tag first" })];
+  openSheet("Is this the same patient?", h("div.aid", h("p.question", question), h("div.answers", answers)));
+}
+
 export function drawCategories({ state }, shown, setCategory) {
   const patient = shown?.patient;
+  const direct = patient && takesOneTouch(shown);
+  const choose = (category) => (direct ? setCategory(patient, category) : confirmCategory(patient, category, setCategory));
   $("categories").hidden = !wantsCategory(shown, state.role);
-  draw($("categories"), [patient, state.categories], () =>
-    categoryButtons(patient?.category, (category) => setCategory(patient, category), { disabled: !patient }),
+  $("categories").classList.toggle("settled", Boolean(patient && !direct));
+  draw($("categories"), [patient, direct, state.categories], () =>
+    categoryButtons(patient?.category, choose, { disabled: !patient }),
   );
 }
 
@@ -87,6 +106,7 @@ export function drawMeanwhile({ state }, shown, setCategory) {
       h("div", h("strong", verdictWords(shown), tag && [" ", h("span.tag", tag)]), h("p", words)),
       patient &&
         wantsCategory(shown, state.role) &&
+        takesOneTouch(shown) &&
         h("div.row", categoryButtons(patient.category, (category) => setCategory(patient, category))),
     ];
   });

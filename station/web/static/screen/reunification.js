@@ -23,7 +23,12 @@ const problemIn = (element, error) => fill(element, h("p.problem", sentence(reas
 
 function personFields(draft) {
   const { text, number, one } = controls(draft);
-  return [text("name", "Name"), number("age", "Age, or a guess"), text("description", "Description: clothes, hair, marks", { wide: true }), group("Sex", one("sex", SEXES))];
+  return [
+    text("name", "Name", { width: "minor" }),
+    number("age", "Age, roughly"),
+    group("Sex", one("sex", SEXES), "minor"),
+    text("description", "Description: clothes, hair, marks", { width: "wide" }),
+  ];
 }
 
 /** `save()` throws unless it is on disk; until then the form stays as it is. */
@@ -51,7 +56,7 @@ function editReport(report, start = {}) {
     personFields(draft),
     text("reported_by", "Reported by"),
     text("relation", "Relation to the missing person"),
-    text("contact", "Phone, or where to reach them", { wide: true }),
+    text("contact", "Phone, or where to reach them", { width: "wide" }),
     report && group("State", flag("closed", "Closed: no longer sought")),
   ];
   openForm("Missing person", fields, () => call("PUT", `/reports/${id}`, draft.changes), () => openReport(id));
@@ -86,7 +91,7 @@ function openReport(id) {
 function logEntry() {
   const [id, draft] = [randomId(), new Draft()];
   const { text, one, flag } = controls(draft);
-  const fields = [text("name", "Name"), text("contact", "Phone"), group("Here as", one("purpose", PURPOSES)), group("Age", flag("minor", "A minor"))];
+  const fields = [text("name", "Name"), text("contact", "Phone"), group("Here as", one("purpose", PURPOSES), "major"), group("Age", flag("minor", "A minor"), "minor")];
   openForm("Someone enters", fields, () => call("PUT", `/log/${id}`, draft.changes));
 }
 
@@ -98,7 +103,7 @@ function logLeaving({ id, entrant }) {
         h("p.wide.caution", "A minor leaves only with a parent or guardian."),
         text("name", "Guardian's name"),
         text("relation", "Relation to the child"),
-        text("document", "Identity document seen", { wide: true }),
+        text("document", "Identity document seen", { width: "wide" }),
       ]
     : h("p.wide", "Save to record that they have left.");
   const leave = () => call("POST", `/log/${id}/leaving`, draft.dirty ? { guardian: draft.changes } : {});
