@@ -1,9 +1,11 @@
 """Missing-person reports, the centre's log, and what the centre may be told of a patient."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from station.incident.census import is_dead
 from station.incident.errors import RefusedError
+from station.incident.events.agency import Hospital
 from station.incident.events.base import Body, Category, Event, Moment
 from station.incident.events.patient import Described, Details
 from station.incident.events.reunification import (
@@ -79,7 +81,7 @@ def leaving(who: Entry, guardian: Guardian | None) -> CentreLeft:
     return CentreLeft(who.id, guardian)
 
 
-def whereabouts(patient: Patient) -> str | None:
+def whereabouts(patient: Patient, hospitals: Mapping[str, Hospital]) -> str | None:
     """None where the enquiry must go to the police or medical examiner.
 
     Were that only so for the dead, the referral would itself tell of the death. So it is also
@@ -89,13 +91,18 @@ def whereabouts(patient: Patient) -> str | None:
         return None
     if any(flag in _IN_DOUBT for flag in patient.flags):
         return None
+
+    def named(code: str | None) -> str:
+        listed = hospitals.get(code or "")
+        return listed.name if listed else f"hospital {code or ''}".strip()
+
     match patient.status:
         case Status.EN_ROUTE | Status.TRANSFERRED:
-            return f"On the way to hospital {patient.destination or ''}".strip()
+            return f"On the way to {named(patient.destination)}"
         case Status.ARRIVED | Status.ADMITTED | Status.SURGERY:
-            return f"At hospital {patient.hospital}"
+            return f"At {named(patient.hospital)}"
         case Status.DISCHARGED:
-            return f"Has left hospital {patient.hospital}"
+            return f"Has left {named(patient.hospital)}"
         case Status.NON_TRANSPORT | Status.REFUSED:
             return "Seen at the scene, and not taken to hospital"
     return None
@@ -110,7 +117,7 @@ def deciding(incident: Incident, sought: Report, decision: MatchDecided) -> list
     patient = incident.patient(decision.patient)
     if patient is None:
         raise RefusedError("that patient has no record any more; search again")
-    if decision.same_person and whereabouts(patient) is None:
+    if decision.same_person and whereabouts(patient, {}) is None:
         raise RefusedError("this cannot be confirmed here; refer to the police or medical examiner")
     name = patient.details.name or sought.enquiry.name
     # A name from a document found with them may not be the one by which they were recognised.

@@ -280,5 +280,6 @@ def _search(
     with services.node.lock:
         incident = _incident(services, key)
         patients, log = list(incident.patients.values()), reunification.centre_log(incident)
+        hospitals = services.node.picture.hospitals
     visible = list(filter(visitor.sees_details_of, patients))
-    return candidates.search(enquiry, visible, log, decisions, services.node.now())
+    return candidates.search(enquiry, visible, log, decisions, hospitals, services.node.now())

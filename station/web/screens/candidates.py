@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Literal
 
+from station.incident.events.agency import Hospital
 from station.incident.events.base import Moment
 from station.incident.events.patient import IdentityOffered, Sex
 from station.incident.events.reunification import Enquiry
@@ -41,12 +42,20 @@ class Candidates:
 
 
 def search(
-    enquiry: Enquiry, patients: list[Patient], log: list[Entry], decisions: Decisions, now: Moment
+    enquiry: Enquiry,
+    patients: list[Patient],
+    log: list[Entry],
+    decisions: Decisions,
+    hospitals: dict[str, Hospital],
+    now: Moment,
 ) -> Candidates:
     from station.incident.matching import Traits, fit_of
 
     ranked = []
-    people = [(_of_patient(p, now), p.details.description, p.assessment.child) for p in patients]
+    people = [
+        (_of_patient(p, hospitals, now), p.details.description, p.assessment.child)
+        for p in patients
+    ]
     people += [(_of_entry(e), None, e.entrant.minor) for e in log if e.entrant.purpose != "staff"]
     for person, description, child in people:
         traits = Traits(
@@ -76,8 +85,8 @@ def search(
     )
 
 
-def _of_patient(patient: Patient, now: Moment) -> Candidate:
-    details, where = patient.details, whereabouts(patient)
+def _of_patient(patient: Patient, hospitals: dict[str, Hospital], now: Moment) -> Candidate:
+    details, where = patient.details, whereabouts(patient, hospitals)
     offered = [e.body.name for e in patient.offers if isinstance(e.body, IdentityOffered)]
     age = details.age
     if age is None and (born := details.birth_date):

@@ -40,7 +40,8 @@ def test_another_name_is_no_candidate(asked, written):
 
 def test_the_closer_name_ranks_first():
     written = ["Ann Berg", "Ann Marie Berg", "Anne Burg", "Ann Lund"]
-    assert sorted(written[::-1], key=lambda name: -name_likeness("Ann Berg", name)) == written
+    likeness = [name_likeness("Ann Berg", name) for name in written]
+    assert likeness == sorted(set(likeness), reverse=True)
 
 
 def test_half_a_name_needs_the_rest_to_agree():

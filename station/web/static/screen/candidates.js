@@ -3,9 +3,7 @@ import { button, h } from "./dom.js";
 import { SEXES } from "./marks.js";
 
 const REFERRAL = "No location can be given here. Refer the enquiry to the police or medical examiner.";
-const WHY_REFERRAL =
-  "This is the answer for everyone who is still at the scene or whose record is not settled. " +
-  "It says nothing of how they are.";
+const WHY_REFERRAL = "This answer has many causes, such as being still at the scene. It says nothing of how they are.";
 const STANDING = { same: "Confirmed match", different: "Not this person" };
 
 export function traits({ age, sex, description }) {

@@ -65,7 +65,8 @@ function openPatient(patient) {
     const answer = await connection.send({ do: "edit", incident, tag, change, aside: true });
     if (answer.outcome === "rejected") throw new Refusal(400, answer.message);
   }
-  editor = new Editor(patient.incident, patient.tag, { send, close: closeSheet });
+  const tab = patient.hospital && patient.hospital === connection.state.hospital ? "Outcome" : null;
+  editor = new Editor(patient.incident, patient.tag, { send, tab, close: closeSheet });
   showSheet(editor.element, false);
 }
 
@@ -101,6 +102,7 @@ function drawTools(patient) {
 function react({ state, lost }) {
   if (sounded !== null && sounded !== lastAnswer() && state.last) {
     play(state.last.signal);
+    $("work").scrollTop = 0;
     if (state.last.patient) editor?.offer(state.last.patient.tag);
   }
   if (lost.length > lostSounded) play("not_recorded");

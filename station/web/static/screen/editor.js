@@ -12,7 +12,7 @@ export class Editor {
   scanned = null;
   drafts = { main: new Draft(), details: new Draft(), assessment: new Draft() };
   otherId = new Draft();
-  #tab = Object.keys(TABS)[0];
+  #tab;
   #news = h("p.news", { role: "status" });
   #save = button("Save", () => this.#saveDrafts(), { look: "primary" });
   #close = button("Close", () => this.#leave());
@@ -24,6 +24,7 @@ export class Editor {
   constructor(incident, tag, options) {
     Object.assign(this, { incident, tag });
     this.#options = options;
+    this.#tab = options.tab ?? Object.keys(TABS)[0];
     this.#drawHeadOnly("Loading…");
     this.#load();
   }

@@ -41,7 +41,7 @@ function destinationRow(connection, { unit, destination }, advice) {
   if (!advice) return button("Choose hospital", other);
   const look = advice.fits ? "primary.grow" : "doubtful.grow";
   return h(
-    "div.pair",
+    "div.pair.next-step",
     button(`Send to ${advice.name}`, () => route(advice.hospital), { look, hint: `Suggested: ${advice.reason}` }),
     button("Other", other, { "aria-label": "Other hospital" }),
   );
@@ -74,7 +74,7 @@ function unitPanel(connection) {
     age && h("p.caution.small", age),
     destinationRow(connection, current, advice),
     button(`Depart with ${patients.length}`, () => connection.send({ do: "depart", unit }, `departure of ${unit}`), {
-      look: destination ? "primary" : "",
+      look: destination ? "primary.next-step" : "",
       disabled: !patients.length,
     }),
   ];
@@ -138,20 +138,21 @@ function openUnits(connection) {
     button(unit, thenClose(() => select(connection, unit)), {
       hint: [KINDS[kind], destination && `for ${destination}`].filter(Boolean).join(" "),
     });
-  const actions = [
-    button("Other vehicle", () => openOtherVehicle(connection)),
-    button("Under way", () => openUnderWay(connection)),
+  const others = [
+    button("Other vehicle", () => openOtherVehicle(connection), { look: "soft", hint: "Not listed here" }),
+    button("Under way", () => openUnderWay(connection), { look: "soft", hint: "Divert or unload" }),
   ];
   function build({ open_units, free_units, under_way }) {
     const free = free_units.filter(({ unit }) => under_way.every((gone) => gone.unit !== unit));
     return [
+      h("div.row", others),
       open_units.length > 0 && h("h3", "Being loaded"),
       open_units.map((load) => tiles(unitButton(load), unloadButtons(connection, load))),
       h("h3", "Ready"),
       free.length ? tiles(free.map(unitButton)) : h("p", "No other unit is listed. Touch Other vehicle."),
     ];
   }
-  openFetched("Units", connection.get("choices"), build, { actions });
+  openFetched("Units", connection.get("choices"), build);
 }
 
 function openOtherVehicle(connection) {

@@ -157,7 +157,7 @@ function logLine(entry) {
 function render() {
   const { incident, reports, log } = centre;
   const counts = {
-    Missing: `${reports.filter(({ enquiry, matched }) => !enquiry.closed && !matched).length} still sought`,
+    Missing: `${reports.filter(({ enquiry, matched }) => !enquiry.closed && !matched).length} sought`,
     "Centre log": `${log.filter(({ left_at }) => !left_at).length} inside`,
   };
   const show = (name) => () => {
@@ -168,7 +168,7 @@ function render() {
   draw($("status"), incident, () => [h("h1", "Reunification"), incident.drill && h("strong.drill-word", "DRILL"), h("span.incident", incident.title)]);
   draw($("tabs"), [part, counts], () => [
     Object.keys(PARTS).map((name) => button(name, show(name), { hint: counts[name], "aria-pressed": name === part })),
-    button("Incident", () => chooseIncident(), { hint: "Choose another", look: "soft" }),
+    button("Incident", () => chooseIncident(), { hint: "Change", look: "soft" }),
   ]);
   draw($("part"), part, PARTS[part]);
   draw(lists.reports, reports, () => reports.toReversed().map(reportLine));
