@@ -11,11 +11,13 @@ import sqlalchemy as sa
 from sqlalchemy.exc import ArgumentError, DBAPIError, SQLAlchemyError
 
 from station.incident.errors import RefusedError
-from station.journal.schema import REVISION
+from station.journal.schema import REVISION, metadata
 
 JOURNAL_FILE = "journal.sqlite"
 # Another process, such as an import, holds the write lock for milliseconds.
 _BUSY_TIMEOUT_S = 10
+# Scans wait while a purge waits for readers, so it soon gives up and tries again later.
+_READERS_WAIT_MS = 200
 # Any number that other users of a PostgreSQL database are unlikely to lock.
 _WRITE_LOCK = 0x7A67_7A11
 _DAMAGE_CODES = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
@@ -50,15 +52,42 @@ class Database:
         with self._connected() as connection, self._transaction(connection):
             yield connection
 
-    def scrub(self) -> None:
-        """Leave no trace of overwritten rows in the files."""
+    @contextmanager
+    def snapshot(self) -> Iterator[sa.Connection]:
+        """All that is read in the block is of one moment, whoever writes meanwhile."""
+        # The reader may pause for longer than a writer is allowed to.
+        on_server = (
+            "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; "
+            "SET LOCAL idle_in_transaction_session_timeout = 0"
+        )
         with self._connected() as connection:
-            if self.file is None:
-                connection.exec_driver_sql("VACUUM FULL")
+            connection.exec_driver_sql("BEGIN" if self.file else on_server)
+            try:
+                yield connection
+            finally:
+                self.close()
+
+    def compact(self) -> None:
+        """Write the tables anew, which leaves overwritten rows behind in the log alone."""
+        with self._connected() as connection:
+            if self.file:
+                connection.exec_driver_sql("VACUUM")
                 return
-            connection.exec_driver_sql("VACUUM")
-            if connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)").scalar():
-                raise JournalError(f"another process is reading {self.name}; try again")
+            # Waiting for a reader, such as a backup, would hold up every writer too.
+            connection.exec_driver_sql(f"SET lock_timeout = {_READERS_WAIT_MS}")
+            connection.exec_driver_sql(f"VACUUM FULL {', '.join(metadata.tables)}")
+            connection.exec_driver_sql("RESET lock_timeout")
+
+    def empty_log(self) -> None:
+        """PostgreSQL's log is the server's own affair."""
+        if self.file is None:
+            return
+        with self._connected() as connection:
+            connection.exec_driver_sql(f"PRAGMA busy_timeout={_READERS_WAIT_MS}")
+            busy = connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)").scalar()
+            connection.exec_driver_sql(f"PRAGMA busy_timeout={_BUSY_TIMEOUT_S * 1000}")
+        if busy:
+            raise JournalError(f"another process is reading {self.name}; let it end")
 
     def close(self) -> None:
         with self._lock:

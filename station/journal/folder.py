@@ -2,6 +2,9 @@
 
 import fcntl
 import os
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from station.incident.errors import RefusedError
@@ -9,6 +12,8 @@ from station.journal.database import JOURNAL_FILE
 
 # Holds the URL given with --db, so that commands given only the folder find the journal.
 _DATABASE_POINTER = "database-url"
+DAMAGED_PREFIX = "damaged-"
+_SCRATCH_PREFIX = "scratch-"
 
 
 def claim(folder: Path) -> int:
@@ -64,9 +69,25 @@ def point_to(folder: Path, url: str) -> None:
     draft.replace(folder / _DATABASE_POINTER)
 
 
-def require_journal(folder: Path) -> None:
+@contextmanager
+def scratch(folder: Path) -> Iterator[Path]:
+    """Room for a copy of the journal, where a purge finds it if a power cut leaves it behind."""
+    with tempfile.TemporaryDirectory("", _SCRATCH_PREFIX, folder) as path:
+        yield Path(path)
+
+
+def stray_copies(folder: Path) -> list[Path]:
+    """Whatever holds events beside the journal itself."""
+    return [*folder.glob(f"{DAMAGED_PREFIX}*"), *folder.glob(f"{_SCRATCH_PREFIX}*")]
+
+
+def has_journal(folder: Path) -> bool:
     location = journal_location(folder)
-    if isinstance(location, Path) and not location.exists():
+    return not isinstance(location, Path) or location.exists()
+
+
+def require_journal(folder: Path) -> None:
+    if not has_journal(folder):
         raise RefusedError(
             f"{folder} holds no journal; give --data the folder of a station or collector"
         )

@@ -23,6 +23,7 @@ from station.journal import salvage
 from station.journal.clock import Clock
 from station.journal.database import DamagedJournalError, Database, JournalError
 from station.journal.projection import Keep, Projection, keep_all, keep_open
+from station.journal.purging import Purger
 from station.journal.store import Entry, Extent, Journal
 
 _log = logging.getLogger(__name__)
@@ -30,6 +31,8 @@ _log = logging.getLogger(__name__)
 COMMAND_LINE = "command-line"
 # How often a disk that failed is tried again, so that the alarm ends once there is room.
 _PROBE_EVERY_MS = 1000
+# How often a purge that was held up is tried again.
+_PURGE_EVERY_MS = 5000
 # How often the memory of incidents that are over is freed.
 _PUT_AWAY_EVERY_MS = 600_000
 
@@ -55,12 +58,13 @@ class Node:
         self.fault: str | None = None
         # What people must be told for as long as this run lasts.
         self.notices: list[str] = []
-        self._projection = Projection(self.journal, keep, self._now_in)
+        self._purger = Purger(self.journal, folder)
+        self._projection = Projection(self.journal, self._purger, keep, self._now_in)
         self._listeners: list[Callable[[], None]] = []
         self._claim: int | None = None
         self._seq = 0
         self._in_doubt = True
-        self._probed_at = self._put_away_at = self.clock.mono_ms()
+        self._probed_at = self._purged_at = self._put_away_at = self.clock.mono_ms()
 
     @classmethod
     def running(
@@ -160,14 +164,25 @@ class Node:
         if self.fault and now - self._probed_at >= _PROBE_EVERY_MS:
             self._probed_at = now
             self.receive((), with_state={"written-at": str(now)})
+        if self._purger.unfinished and now - self._purged_at >= _PURGE_EVERY_MS:
+            self.finish_purges()
+            self._purged_at = self.clock.mono_ms()
         if now - self._put_away_at >= _PUT_AWAY_EVERY_MS:
             self._put_away_at = now
             with self.guarded():
                 self._projection.put_away()
 
+    def finish_purges(self) -> str | None:
+        """Returns why the files may still hold purged details, if they may."""
+        with self.guarded():
+            self._purger.carry_out(self._purger.purged)
+            return self._purger.unfinished
+
     def set_aside(self, source: str, reason: str, payload: bytes) -> None:
         """Keep and count a message that cannot be used."""
         with self.guarded():
+            if self._purger.purged.mentioned_in(payload):
+                reason, payload = "it concerns a purged incident", b""
             self.journal.put_aside(source, reason, payload)
         _log.warning("set aside a message from %.100a", source)
 

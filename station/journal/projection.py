@@ -7,6 +7,7 @@ from station.incident.events.base import Event, Moment
 from station.incident.filing import still_receiving
 from station.incident.incident import Incident
 from station.incident.picture import Picture
+from station.journal.purging import Purged, Purger
 from station.journal.store import Entry, Extent, Journal, Row, shelf_of
 
 Keep = Callable[[Incident, Moment], bool]
@@ -24,7 +25,9 @@ keep_receiving: Keep = still_receiving
 
 
 class Projection:
-    def __init__(self, journal: Journal, keep: Keep, now: Callable[[Picture], Moment]) -> None:
+    def __init__(
+        self, journal: Journal, purger: Purger, keep: Keep, now: Callable[[Picture], Moment]
+    ) -> None:
         self.picture = Picture()
         self.position = 0
         self.extents: dict[str, Extent] = {}
@@ -35,7 +38,7 @@ class Projection:
         # The shelves whose events are all in the picture.
         self._shelves = {""}
         self._asked_for: set[str] = set()
-        self._purged: set[str] = set()
+        self._purger = purger
         self._filings_seen = -1
 
     def catch_up(self) -> list[Row]:
@@ -45,7 +48,11 @@ class Projection:
         if rows:
             self.extents = self._journal.extents()
             self.position = rows[-1].position
-            self._show(_decoded(rows))
+            events = list(_decoded(rows))
+            if self._purger.purged.keys and any(map(self._purger.purged.covers, events)):
+                self.reload()
+            else:
+                self._show(events)
         return rows
 
     def reload(self) -> None:
@@ -55,8 +62,7 @@ class Projection:
         self.picture = Picture(version=self.picture.version + 1)
         self._shelves, self._filings_seen = {""}, -1
         self.picture.add(_decoded(self._journal.on_shelf("")))
-        self._purged = self._purged_keys()
-        self._erase()
+        self._purger.carry_out(Purged.in_picture(self.picture))
         # An incident whose opening never arrived is known by its scans alone.
         self._load(set(self._journal.shelves()) - set(self.picture.filings))
         self._show(())
@@ -70,8 +76,8 @@ class Projection:
         own: bool,
         with_state: Mapping[str, str] | None = None,
     ) -> int:
-        if self._purged:
-            entries = [self._without_purged(entry) for entry in entries]
+        if self._purger.purged.keys:
+            entries = list(map(self._purger.purged.without_details, entries))
         appended = self._journal.append(entries, stored_by, own=own, with_state=with_state)
         held = self.extents
         new = {e.id: e for e, _ in entries if e.run not in held or e.seq > held[e.run].highest}
@@ -103,7 +109,7 @@ class Projection:
         picture.add([e for e in events if (shelf := shelf_of(e)) in shelves or shelf not in known])
         if picture.filings_version == self._filings_seen:
             return
-        if self._purged_keys() - self._purged:
+        if Purged.in_picture(picture) != self._purger.purged:
             self.reload()
             return
         self._load(self._wanted())
@@ -121,29 +127,11 @@ class Projection:
 
     def _load(self, shelves: Iterable[str]) -> None:
         missing = sorted(set(shelves) - self._shelves)
-        self.picture.add(e for shelf in missing for e in _decoded(self._journal.on_shelf(shelf)))
+        events = (e for shelf in missing for e in _decoded(self._journal.on_shelf(shelf)))
+        if self._purger.unfinished:
+            events = (codec.erased(e) if self._purger.purged.covers(e) else e for e in events)
+        self.picture.add(events)
         self._shelves.update(missing)
-
-    def _purged_keys(self) -> set[str]:
-        return {
-            key
-            for incident in self.picture.incidents.values()
-            for key in incident.keys
-            # Scans that only a station's guess puts here may be of today's incident.
-            if (incident.purged and not self.picture.filings[key].undecided)
-            or self.picture.filings[key].purged
-        }
-
-    def _erase(self) -> None:
-        done = ",".join(sorted(self._purged))
-        if done and done != self._journal.state("purged"):
-            self._journal.erase(self._journal.personal_rows(self._purged), {"purged": done})
-
-    def _without_purged(self, entry: Entry) -> Entry:
-        if entry.event.personal and entry.event.incident in self._purged:
-            erased = codec.erased(entry.event)
-            return Entry(erased, codec.encode(erased))
-        return entry
 
 
 def _decoded(rows: Iterable[Row]) -> Iterable[Event]:

@@ -1,14 +1,14 @@
-"""A damaged journal is moved aside, never deleted, and what can be read of it is saved."""
+"""A damaged journal is moved aside and what can be read is saved. Only a purge deletes it."""
 
 import itertools
 import shutil
 import sqlite3
-import tempfile
 from collections.abc import Iterator
 from contextlib import closing
 from pathlib import Path
 
 from station.incident.events import codec
+from station.journal import folder as folders
 from station.journal.database import JournalError
 from station.journal.store import Entry, is_whole
 
@@ -18,7 +18,7 @@ _MAX_LOST_ROWS = 20_000
 
 
 def move_aside(file: Path) -> Path:
-    names = (file.with_name(f"damaged-{n}-{file.name}") for n in itertools.count(1))
+    names = (file.with_name(f"{folders.DAMAGED_PREFIX}{n}-{file.name}") for n in itertools.count(1))
     target = next(name for name in names if not name.exists())
     try:
         for suffix in _SIDE_FILES:
@@ -33,8 +33,8 @@ def move_aside(file: Path) -> Path:
 
 def readable_entries(file: Path) -> list[Entry]:
     """Works on a copy, because SQLite writes to a database even when only asked to read."""
-    with tempfile.TemporaryDirectory() as scratch:
-        copy = Path(scratch, file.name)
+    with folders.scratch(file.parent) as scratch:
+        copy = scratch / file.name
         for suffix in ("", "-wal"):
             if Path(f"{file}{suffix}").exists():
                 shutil.copyfile(f"{file}{suffix}", f"{copy}{suffix}")

@@ -145,8 +145,9 @@ class Journal:
                 return
             yield shelf
 
-    def personal_rows(self, shelves: Collection[str]) -> list[Row]:
-        return self._rows(sa.select(events).where(events.c.shelf.in_(shelves), events.c.personal))
+    def personal_rows(self, shelves: Collection[str], after: int = 0) -> list[Row]:
+        on_shelves = events.c.shelf.in_(shelves), events.c.position > after
+        return self._rows(sa.select(events).where(*on_shelves, events.c.personal))
 
     def erase(self, rows: Sequence[Row], with_state: Mapping[str, str]) -> None:
         """Strip these rows to their envelopes, and empty what was set aside."""
@@ -158,9 +159,9 @@ class Journal:
                     .where(events.c.position == row.position)
                     .values(payload=payload, checksum=crc32(payload), personal=False)
                 )
-            connection.execute(set_aside.update().values(payload=b""))
-        self.database.scrub()
-        self.set_state(with_state)
+            connection.execute(set_aside.update().values(reason="", payload=b""))
+            for key, value in with_state.items():
+                connection.execute(_SET_STATE, {"key": key, "value": value})
 
     def extents(self) -> dict[str, Extent]:
         with self.database.reading() as connection:
@@ -193,6 +194,11 @@ class Journal:
 
     def set_state(self, values: Mapping[str, str]) -> None:
         self.append((), "", with_state=values)
+
+    def clear_state(self, key: str, value: str) -> None:
+        """Unless another process has changed it meanwhile."""
+        with self.database.writing() as connection:
+            connection.execute(state.delete().where(state.c.key == key, state.c.value == value))
 
     def identity(self) -> str:
         """Shared by collectors on one database, and by no others unless the file was copied."""

@@ -16,7 +16,7 @@ from msgspec import Struct
 from station.incident.errors import RefusedError
 from station.incident.events.access import Signed
 from station.incident.events.base import Name
-from station.kit import tls
+from station.kit import sealing, tls
 from station.kit.records import Directory, Machine
 
 _log = logging.getLogger(__name__)
@@ -33,6 +33,9 @@ class EnrolmentFile(Struct, frozen=True, kw_only=True):
     certificate: str
     # For acting as the collector, with the same key.
     collector_certificate: str | None = None
+    # For personal details on a stick. Only those that may collect can open them.
+    sealing_key: str = ""
+    opening_key: str | None = None
     # The directory when the file was written, so that people can sign in before any contact.
     records: tuple[Signed, ...] = ()
 
@@ -71,6 +74,7 @@ class Enrolment:
             raise ValueError("the authority does not vouch for this name")
         if machine.may_collect and not file.collector_certificate:
             raise ValueError("a certificate is missing")
+        sealing.seal(b"", file.sealing_key)
         for text in filter(None, (file.certificate, file.collector_certificate)):
             x509.load_pem_x509_certificate(text.encode()).verify_directly_issued_by(authority)
             tls.serving(file.key + text)

@@ -16,7 +16,7 @@ from msgspec import structs
 from station.incident.errors import RefusedError
 from station.incident.events.access import Signed
 from station.incident.events.base import NAME_PATTERN
-from station.kit import certificates, records
+from station.kit import certificates, records, sealing
 from station.kit.certificates import Authority
 from station.kit.enrolment import EnrolmentFile
 from station.kit.records import Directory, Duty, Machine, Person, Record
@@ -144,7 +144,13 @@ class Kit:
             )
         elif addresses:
             self._issue(machine, self.issued(name).key, addresses)
-        return structs.replace(self.issued(name), records=self.signed_records())
+        sealing_key, opening_key = sealing.keys_of(self.authority.key)
+        return structs.replace(
+            self.issued(name),
+            records=self.signed_records(),
+            sealing_key=sealing_key,
+            opening_key=opening_key if machine.may_collect else None,
+        )
 
     def issued(self, name: str) -> EnrolmentFile:
         try:

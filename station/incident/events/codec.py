@@ -46,6 +46,7 @@ _typed = msgspec.json.Decoder(_TypedEvent)
 _envelope = msgspec.json.Decoder(_Envelope)
 _encoder = msgspec.json.Encoder()
 _KNOWN = {kind.__struct_config__.tag for kind in KINDS}
+_PERSONAL = {kind.__struct_config__.tag for kind in KINDS if kind.personal}
 _UNREADABLE = (msgspec.DecodeError, UnicodeDecodeError, RecursionError)
 
 
@@ -87,7 +88,11 @@ def decode(payload: bytes) -> Event:
         fields = msgspec.structs.asdict(_envelope.decode(payload))
     except _UNREADABLE as error:
         raise MalformedEventError(str(error)) from error
-    return Event(**{**fields, "body": Ignored()})
+    event, kind = Event(**{**fields, "body": Ignored()}), fields["body"].get("kind")
+    # Its bytes are kept, so a purge must find it and other hospitals must not get it.
+    if event.personal or (isinstance(kind, str) and kind in _PERSONAL):
+        event.personal, event.incident = True, event.incident or unfiled_key(event.run)
+    return event
 
 
 def claims_known_kind(payload: bytes) -> bool:

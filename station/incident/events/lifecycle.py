@@ -4,7 +4,7 @@ from typing import Annotated
 
 from msgspec import Meta
 
-from station.incident.events.base import Body, Count, Line, Name, Record, Subject
+from station.incident.events.base import Body, Count, Line, Name, Record, Seq, Subject
 
 
 class IncidentInfo(Record, frozen=True):
@@ -54,6 +54,9 @@ class IncidentReopened(LifecycleBody, frozen=True, tag="incident_reopened"):
 
 class IncidentPurged(LifecycleBody, frozen=True, tag="incident_purged"):
     """Every journal erases the incident's personal events. It cannot be undone."""
+
+    # Personal events of its patients that were first filed under another incident.
+    strays: tuple[tuple[Name, Seq], ...] = ()
 
 
 KINDS = (

@@ -42,3 +42,9 @@ def upgrade() -> None:
         sa.Column("reason", sa.Text, nullable=False),
         sa.Column("payload", sa.LargeBinary, nullable=False),
     )
+    if op.get_bind().dialect.name == "postgresql":
+        # The planner's statistics would keep samples that a purge cannot reach.
+        op.execute("ALTER TABLE events ALTER payload SET STATISTICS 0")
+        op.execute(
+            "ALTER TABLE set_aside ALTER payload SET STATISTICS 0, ALTER reason SET STATISTICS 0"
+        )

@@ -1,0 +1,100 @@
+"""tagtrail transfer"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from station.cli.options import Data
+from station.incident.errors import RefusedError
+
+app = typer.Typer()
+_transfer = typer.Typer(
+    help="Carry events on a USB stick.\n\n"
+    "Example: tagtrail transfer export --data entrance -o /media/stick"
+)
+app.add_typer(_transfer, name="transfer")
+
+_Enrolment = Annotated[
+    Path | None,
+    typer.Option(
+        "--enrolment", "--enrollment", metavar="FILE", help="This machine's, if it has one."
+    ),
+]
+
+
+@_transfer.command()
+def export(
+    data: Data,
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="PATH", help="A folder, or a file's name.")
+    ],
+    enrolment: _Enrolment = None,
+    personal: Annotated[
+        bool,
+        typer.Option("--personal", help="Without a kit: write personal details too, unencrypted."),
+    ] = False,
+) -> None:
+    """Write this machine's events to a file, whether or not it is running.
+
+    With an enrolment the file is signed, and personal details are encrypted.
+
+    Example: tagtrail transfer export --data entrance -o /media/stick
+    """
+    from station.field import transfer
+    from station.journal.node import Node
+    from station.journal.projection import keep_open
+
+    with Node.for_command(data, keep=keep_open) as node:
+        enrolled = transfer.enrolment_for(node, enrolment)
+        done = transfer.export(node, output, enrolled, personal=personal)
+    print(f"Wrote {done.events:,} events to {done.file}.")
+    if done.personal and enrolled:
+        print("Personal details are encrypted for the kit's collectors and standbys.")
+    elif done.personal and personal:
+        print("Anyone who finds this file can read the personal details in it.")
+    elif done.personal:
+        print("Personal details are left out, and follow over the network; or add --personal.")
+
+
+@_transfer.command("import")
+def _import(
+    sources: Annotated[
+        list[Path], typer.Argument(metavar="PATH...", help="Files, or a folder of them.")
+    ],
+    data: Data,
+    enrolment: _Enrolment = None,
+) -> None:
+    """Take in the events on a stick. Repeating it changes nothing.
+
+    Example: tagtrail transfer import /media/stick --data collector
+    """
+    from station.field import transfer
+    from station.journal.database import JournalError
+    from station.journal.folder import has_journal
+    from station.journal.node import Node
+    from station.journal.projection import keep_receiving
+
+    files = [file for source in sources for file in transfer.files_in(source)]
+    if not has_journal(data):
+        print(f"Starting a new journal in {data}.")
+    keys: set[str | None] = set()
+    refusals = []
+    with Node.for_command(data, create=True, keep=keep_receiving) as node:
+        enrolled = transfer.enrolment_for(node, enrolment)
+        # One station's bad file must not keep out the others'.
+        for file in files:
+            try:
+                taken, new = transfer.take(node, file, enrolled)
+            except JournalError:
+                raise
+            except RefusedError as error:
+                refusals.append(str(error))
+                continue
+            keys.update(entry.event.incident for entry in taken.entries)
+            print(f"{file}: {new:,} new of {len(taken.entries):,} events from {taken.station}.")
+            if taken.left_sealed:
+                print("Its personal details open only with a collector's or standby's --enrolment.")
+        transfer.place(node, keys)
+    if refusals:
+        raise RefusedError(". ".join(refusals))

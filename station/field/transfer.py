@@ -1,0 +1,128 @@
+"""Carrying events from one journal to another on a stick.
+
+What a file leaves out is left out whole. The reader then has a gap in that run, which the link or
+another file fills; an empty stand-in would keep the real event out for good.
+"""
+
+from collections.abc import Collection
+from pathlib import Path
+from typing import NamedTuple
+
+from station.collector.placing import place_provisional, undecided
+from station.field import envelope, transfer_file
+from station.field.envelope import Kind
+from station.field.transfer_file import Transfer
+from station.incident.errors import RefusedError
+from station.incident.events import codec
+from station.incident.events.access import ACCESS, AccessStated
+from station.journal.node import Node
+from station.kit.access_log import log_command
+from station.kit.enrolment import Enrolment
+from station.kit.member import Member
+from station.sync.timekeeping import OwnClock
+
+# A scan in the same folder waits while one batch is stored.
+_BATCH_EVENTS = 2000
+
+
+class Exported(NamedTuple):
+    file: Path
+    events: int
+    # Whether or not they are in the file.
+    personal: int
+
+
+def enrolment_for(node: Node, path: Path | None) -> Enrolment | None:
+    """A folder that belongs to a kit neither gives nor takes unsigned files."""
+    bodies = [event.body for event in node.picture.histories.recorded(*ACCESS)]
+    records = [body.record for body in bodies if isinstance(body, AccessStated)]
+    if path is None:
+        if records:
+            raise RefusedError(f"{node.folder} belongs to a kit; add its machine's --enrolment")
+        return None
+    enrolment = Enrolment.load(path)
+    if records and not any(map(Member(enrolment, node).directory.is_genuine, records)):
+        raise RefusedError(f"{node.folder} belongs to another kit; check --enrolment and --data")
+    return enrolment
+
+
+def export(node: Node, output: Path, enrolment: Enrolment | None, *, personal: bool) -> Exported:
+    """As over the link, an enrolled station passes on only its own events."""
+    name = enrolment.machine.name if enrolment else node.station
+    own_only = enrolment is not None and not enrolment.machine.may_collect
+    if own_only and name != node.station:
+        raise RefusedError(
+            f"{node.folder} is {node.station}'s, not {name}'s; give its own --enrolment, "
+            "or a collector's"
+        )
+    plain: list[bytes] = []
+    secret: list[bytes] = []
+    named = 0
+    for row in node.journal.everything():
+        event = codec.decode(row.payload)
+        if not own_only or event.station == name:
+            named += event.personal
+            # People's records hold the hashes of their passwords.
+            is_secret = event.personal or isinstance(event.body, AccessStated)
+            (secret if is_secret else plain).append(row.payload)
+    if not (enrolment or personal):
+        secret = []
+    file = envelope.destination(output, name, Kind.TRANSFER)
+    transfer_file.write(file, name, plain, secret, enrolment)
+    if named and secret:
+        log_command(node, "transfer export")
+    return Exported(file, len(plain) + len(secret), named)
+
+
+def files_in(source: Path) -> list[Path]:
+    if not source.is_dir():
+        return [source]
+    # Other systems leave hidden companions of each file on a stick.
+    named = [
+        file
+        for file in sorted(source.iterdir())
+        if file.suffix.lower() == envelope.SUFFIX and not file.name.startswith(".")
+    ]
+    found = [file for file in named if envelope.kind_of(file) is not Kind.BACKUP]
+    if not found:
+        raise RefusedError(f"{source} holds no transfer file; is the stick mounted there?")
+    return found
+
+
+def take(node: Node, file: Path, enrolment: Enrolment | None) -> tuple[Transfer, int]:
+    """Stores nothing unless the whole file is in order. Also returns how many events were new."""
+    transfer = transfer_file.read(file, enrolment)
+    if enrolment:
+        _check_rights(node, file, transfer, Member(enrolment, node))
+    entries = transfer.entries
+    starts = range(0, len(entries), _BATCH_EVENTS)
+    return transfer, sum(node.receive(entries[at : at + _BATCH_EVENTS]) for at in starts)
+
+
+def place(node: Node, keys: Collection[str | None]) -> None:
+    """Join what was scanned offline to its incident. A station leaves that to a collector."""
+    waiting = [key for key in undecided(node) if key in keys]
+    if waiting and node.journal.state("role") != "station":
+        # This run takes its time from the folder's collector, if one has run since the boot.
+        node.record()
+        if node.picture.clocks.correction(node.run, node.clock.mono_ms()) is None:
+            OwnClock(node).check()
+        place_provisional(node, waiting)
+
+
+def _check_rights(node: Node, file: Path, transfer: Transfer, member: Member) -> None:
+    writer = transfer.station
+    if transfer.record:
+        member.directory.add(transfer.record)
+    rights = member.admit(writer)
+    if rights is None:
+        raise RefusedError(
+            f"{file} was signed by {writer}, which is revoked; if you have that machine's "
+            "data folder, export it with the collector's --enrolment"
+        )
+    if rights.relay:
+        return
+    authors = {event.station for event, _ in transfer.entries}
+    runs = {event.run for event, _ in transfer.entries}
+    if {*authors, *map(node.station_of, runs)} - {writer, None}:
+        raise RefusedError(f"{file} holds events that are not {writer}'s own; export it again")
