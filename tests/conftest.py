@@ -7,6 +7,7 @@ from tests.support.browser import chromium
 from tests.support.desk import Desk
 from tests.support.kit import Agency
 from tests.support.postgres import Postgres
+from tests.support.screens import ServedDesk
 from tests.support.site import Site
 from tests.support.wire import Wire
 
@@ -64,6 +65,12 @@ def new_page(browser):
     for context in contexts:
         context.close()
     assert errors == []
+
+
+@pytest.fixture(scope="session")
+def served_desk(tmp_path_factory):
+    with closing(ServedDesk(tmp_path_factory.mktemp("served"))) as desk:
+        yield desk
 
 
 @pytest.fixture

@@ -17,7 +17,7 @@ from station.incident.events.base import Role
 from station.incident.tags import TagRules
 from station.journal.database import JournalError
 from station.journal.node import Node
-from station.journal.projection import keep_receiving
+from station.journal.projection import keep_open, keep_receiving
 from station.sync.follower import Follower
 from station.sync.link import LinkSettings
 from station.sync.messages import ReaderStatus, Status
@@ -58,8 +58,7 @@ class Station:
         self.take_over: Callable[[], None] | None = None
         self._started_as = post
         post = self._post_chosen_earlier() or post
-        if post.hospital and not self._started_as.hospital:
-            node.keep(keep_receiving)
+        self._hold_incidents(self._started_as, post)
         self.follower = Follower(
             node, link, self._describe, hospital=post.hospital, standby=standby
         )
@@ -109,12 +108,16 @@ class Station:
         chosen = json.dumps([started.role, started.hospital, post.role, post.hospital])
         with self.node.lock:
             self.node.receive((), with_state={_CHOSEN_POST: chosen})
-            if post.hospital:
-                self.node.keep(keep_receiving)
+            self._hold_incidents(self.checkpoint.post, post)
             self.checkpoint.move_to(post)
             self.console.answers.clear()
         self.follower.set_hospital(post.hospital)
         _log.info("now scanning at %s", post.place)
+
+    def _hold_incidents(self, before: Post, after: Post) -> None:
+        """Only a hospital still receives the patients of an incident that is closed."""
+        if bool(before.hospital) != bool(after.hospital):
+            self.node.keep(keep_receiving if after.hospital else keep_open)
 
     def _allows(self, post: Post) -> bool:
         return post == self._started_as or (

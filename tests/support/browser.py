@@ -16,6 +16,10 @@ _QUIET = [
     "--no-first-run",
     "--no-proxy-server",
 ]
+# Sifted in the page, as axe's whole answer is slow to carry out of it.
+_SERIOUS = """async () => (await axe.run({resultTypes: ["violations"]})).violations
+    .filter(({impact}) => ["serious", "critical"].includes(impact))
+    .map(({id, nodes}) => `${id}: ${nodes.slice(0, 5).map(({target}) => target).join(" | ")}`)"""
 
 
 @contextmanager
@@ -31,9 +35,6 @@ def chromium():
 
 
 def serious_violations(page):
-    violations = Axe().run(page).response["violations"]
-    return [
-        f"{violation['id']}: {[node['target'] for node in violation['nodes']][:5]}"
-        for violation in violations
-        if violation["impact"] in ("serious", "critical")
-    ]
+    if not page.evaluate("'axe' in window"):
+        page.evaluate(Axe().axe_script)
+    return page.evaluate(_SERIOUS)

@@ -89,11 +89,7 @@ class TriageAid:
 async def _extras(request: Request, services: Running) -> ExtraCheckpoints:
     if not hasattr(request.app.state, "extra_checkpoints"):
         node, station = services.node, services.station
-
-        def fresh_at() -> int | None:
-            follows = station and not services.collector
-            return station.follower.fresh_at() if station and follows else node.clock.mono_ms()
-
+        fresh_at = station.follower.fresh_at if station else node.clock.mono_ms
         rules = station.rules if station else services.tag_rules
         request.app.state.extra_checkpoints = ExtraCheckpoints(node, rules, fresh_at)
     extras: ExtraCheckpoints = request.app.state.extra_checkpoints

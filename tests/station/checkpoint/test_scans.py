@@ -4,7 +4,7 @@ import pytest
 
 from firmware_bridge.reads import Medium, Read, Unreadable
 from station.incident.events.patient import Assessed, Assessment
-from tests.support.screens import LICENCE
+from tests.support.pictures import LICENCE
 
 
 def codes(feedback):
@@ -143,5 +143,5 @@ def test_a_licence_gives_an_unconfirmed_name_to_the_tag_before_it(desk):
     assert desk.scan("treatment", LICENCE).kind == "rejected"
     feedback = desk.scan("treatment", "A100", LICENCE)
     details = desk.incident.patient("A100").details
-    assert ("sample" in details.name.lower(), details.identity_confirmed) == (True, False)
-    assert "sample" not in str(feedback.as_json()).lower()
+    assert ("okafor" in details.name.lower(), details.identity_confirmed) == (True, False)
+    assert "okafor" not in str(feedback.as_json()).lower()

@@ -1,0 +1,115 @@
+import pytest
+
+from station.incident.events.base import Category
+from station.incident.events.patient import Described, Details, Disposed, Disposition, Triaged
+
+ANN = Details(name="Anne Burg", age=40, description="Red coat, found under the bus")
+
+
+class Centre:
+    def __init__(self, desk):
+        self.desk, self._at = desk, f"reunification/{desk.incident.id}"
+
+    def call(self, method, path="", **form):
+        return self.desk.http.request(method, self._at + path, json=form or None)
+
+    def search(self, **enquiry):
+        return self.call("POST", "/search", **enquiry).json()["candidates"]
+
+    def decide(self, verdict, **who):
+        return self.call("POST", "/reports/r1/verdicts", verdict=verdict, **who)
+
+    def candidates(self):
+        return self.call("GET", "/reports/r1/candidates").json()["candidates"]
+
+
+@pytest.fixture
+def centre(served_desk):
+    served_desk.afresh().scan("treatment", "A100", "TT.CAT.YELLOW")
+    served_desk.record(Described("A100", ANN))
+    centre = Centre(served_desk)
+    centre.call("PUT", "/reports/r1", name="Ann Berg", contact="555 0100").raise_for_status()
+    return centre
+
+
+def test_a_match_is_a_candidate_until_a_person_confirms_it(centre):
+    centre.desk.scan("MERCY", "A100")
+    [found] = centre.candidates()
+    assert (found["verdict"], found["identity_confirmed"]) == (None, False)
+    assert found["whereabouts"] == "At Mercy Medical"
+    centre.decide("same", patient="A100")
+    [found] = centre.candidates()
+    assert (found["verdict"], found["identity_confirmed"]) == ("same", True)
+    assert centre.call("GET").json()["reports"][0]["matched"]
+    centre.decide("undecided", patient="A100")
+    assert centre.desk.patient("A100").details == ANN
+    assert not centre.call("GET").json()["reports"][0]["matched"]
+
+
+@pytest.mark.parametrize(
+    "fate",
+    [
+        Triaged("A100", Category.BLACK),
+        Triaged("A100", Category.GREY),
+        Disposed("A100", Disposition.DECEASED),
+        Disposed("A100", Disposition.MORGUE),
+        Disposed("A100", Disposition.DECEASED, "MERCY"),
+        Disposed("A100", Disposition.MORGUE, "MERCY"),
+    ],
+)
+def test_the_dead_get_byte_for_byte_the_answers_of_the_living_at_the_scene(centre, fate):
+    def answers():
+        return [
+            centre.call("GET").text,
+            centre.call("POST", "/search", name="berg ann").text,
+            centre.call("POST", "/search", description="red coat").text,
+            centre.call("GET", "/reports/r1/candidates").text,
+            centre.decide("same", patient="A100").text,
+        ]
+
+    alive = answers()
+    centre.desk.record(fate)
+    assert answers() == alive
+    assert "police or medical examiner" in alive[-1]
+    assert [(each["whereabouts"], each["description"]) for each in centre.candidates()] == [
+        (None, None)
+    ]
+
+
+def test_a_report_is_recorded_once_and_edited_by_field(centre):
+    before = centre.desk.node.position
+    centre.call("PUT", "/reports/r1", name="Ann Berg", contact="555 0100")
+    assert centre.desk.node.position == before
+    centre.call("PUT", "/reports/r1", age=41, contact=None)
+    [report] = centre.call("GET").json()["reports"]
+    assert {k: v for k, v in report["enquiry"].items() if v} == {"name": "Ann Berg", "age": 41}
+    assert centre.call("PUT", "/reports/r2", contact="555 0100").status_code == 400
+
+
+def test_a_long_list_is_cut_and_says_so(centre):
+    tags = [f"B{n:03}" for n in range(30)]
+    centre.desk.record(*(Described(tag, Details(sex="male")) for tag in tags))
+    answer = centre.call("POST", "/search", sex="male").json()
+    assert (len(answer["candidates"]), answer["left_out"]) == (25, 5)
+
+
+def test_those_in_the_centre_are_found_but_not_its_staff(centre):
+    centre.call("PUT", "/log/e1", name="Tom Holt", purpose="survivor")
+    centre.call("PUT", "/log/e2", name="Tom Holte", purpose="staff")
+    assert [(c["entry"], c["whereabouts"]) for c in centre.search(name="Holt")] == [
+        ("e1", "In this centre")
+    ]
+    centre.call("POST", "/log/e1/leaving", guardian=None)
+    assert centre.search(name="Holt")[0]["whereabouts"] == "Has left this centre"
+
+
+def test_a_minor_leaves_only_with_a_named_guardian(centre):
+    def leave(guardian):
+        return centre.call("POST", "/log/e1/leaving", guardian=guardian).status_code
+
+    centre.call("PUT", "/log/e1", name="Mia Wong", purpose="survivor", minor=True)
+    assert (leave(None), leave({"name": " ", "relation": "Father"})) == (400, 422)
+    father = {"name": "Li Wong", "relation": "Father", "document": "Passport"}
+    assert (leave(father), leave(father), leave(father | {"name": "Other"})) == (204, 204, 409)
+    [entry] = centre.call("GET").json()["log"]
+    assert (entry["guardian"], bool(entry["left_at"])) == (father, True)
