@@ -93,6 +93,8 @@ def log_command(node: Node, command: str, **about: str) -> None:
 
 def read_access_log(folder: Path) -> Iterator[Access]:
     """A line torn by a power cut is passed over."""
+    if not has_access_log(folder):
+        return
     decoder = msgspec.json.Decoder(Access)
     with (folder / _FILE).open("rb") as lines:
         for line in lines:

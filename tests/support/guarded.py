@@ -6,6 +6,8 @@ from contextlib import closing, contextmanager
 import httpx
 
 from station.collector.running import Collector
+from station.incident.events.patient import Described, Details, IdentityOffered, Registered
+from station.incident.events.reunification import CentreEntered, Enquiry, Entrant, MissingReported
 from station.kit.enrolment import Enrolment
 from station.kit.member import Member
 from station.kit.web_tls import web_tls
@@ -14,7 +16,7 @@ from station.web.server import WebServer
 from station.web.services import Services
 from tests.support.desk import Desk
 from tests.support.kit import Agency
-from tests.support.screens import unlinked_station
+from tests.support.screens import list_hospitals, unlinked_station
 from tests.support.site import Site
 
 # Each person is named after their role. The hospital's is MERCY's.
@@ -74,6 +76,34 @@ class Guarded:
         tls = web_tls(self._enrolment, None, None)
         self._server = WebServer(self.services, listening, self.member, tls)
         self._server.start()
+
+
+def play_incident(desk):
+    """Each tag starts with TAG. Each detail is SECRET, then whose patient it is about."""
+    list_hospitals(desk.node)
+    incident = desk.open()
+    whose = {"TAG1": "mercy", "TAG2": "general", "TAG3": "general", "TAG4": "scene"}
+    whose |= {"TAG5": "general", "TAG6": "mercy", "TAG7": "general"}
+    for tag in list(whose)[:-1]:
+        desk.scan("treatment", tag, "TT.CAT.RED")
+    desk.scan("loading", "TT.UNIT.M1", "TAG1", "TAG6", "TT.HOSP.MERCY", "TT.DEPART")
+    desk.scan("loading", "TT.UNIT.M2", "TAG2", "TAG3", "TAG5", "TT.HOSP.GENERAL", "TT.DEPART")
+    desk.scan("MERCY", "TAG1")
+    desk.scan("GENERAL", "TAG2", "TAG7")
+    for tag, owner in whose.items():
+        secret = f"SECRET{owner}"
+        texts = ("name", "description", "complaint", "family", "note", "found_at", "procedure")
+        desk.record(
+            Described(tag, Details(age=40, **dict.fromkeys(texts, secret))),
+            IdentityOffered(tag, "licence", f"{secret} on a licence"),
+        )
+    desk.record(
+        Registered("TAG2", "GENERAL", "SECRETgeneral"),
+        MissingReported("r1", Enquiry(name="SECRETgeneral", contact="SECRETfamily")),
+        CentreEntered("e1", Entrant("SECRETfamily", "relative")),
+    )
+    desk.clock.advance(hours=1)
+    return incident.id, list(whose)
 
 
 @contextmanager

@@ -1,18 +1,21 @@
 """Signing in and out, and taking the kit's word on who may."""
 
 import asyncio
+from collections import deque
 from typing import Annotated
 
-from fastapi import APIRouter, Depends, HTTPException, Request, Response
+from fastapi import APIRouter, Depends, HTTPException, Query, Request, Response
 from fastapi.responses import RedirectResponse
 from pydantic import BaseModel, Field
 
 from station.incident.events.access import Signed
+from station.kit.access_log import read_access_log
 from station.kit.credentials import MAX_PASSWORD_CHARS
 from station.kit.roles import PersonRole
 from station.web.access import VISITOR, Permission, Visitor, needs
 from station.web.gate import Gate, visitor_for
 from station.web.pages import page
+from station.web.services import Running
 
 router = APIRouter(tags=["access"])
 
@@ -43,6 +46,15 @@ class Records(BaseModel):
 
 class Taken(BaseModel):
     new: int
+
+
+class LogEntry(BaseModel):
+    at: int = Field(description="Milliseconds since 1970, in UTC.")
+    approximate: bool
+    who: str
+    what: str
+    about: dict[str, str]
+    address: str
 
 
 async def _gate(request: Request) -> Gate:
@@ -95,6 +107,18 @@ def take_records(given: Records, gate: _Enrolled) -> Taken:
     if not all(map(gate.member.directory.is_genuine, records)):
         raise HTTPException(403, "these records are not signed by this agency's kit")
     return Taken(new=gate.member.take(records))
+
+
+@router.get("/api/v1/access/log", responses={409: {}})
+def access_log(
+    _: Annotated[Visitor, needs(Permission.ADMIN)],
+    __: _Enrolled,
+    services: Running,
+    last: Annotated[int, Query(ge=1, le=10_000)] = 1000,
+) -> list[LogEntry]:
+    """Who signed in at this machine, and who looked at personal details. The oldest first."""
+    entries = deque(read_access_log(services.node.folder), last)
+    return [LogEntry.model_validate(entry, from_attributes=True) for entry in entries]
 
 
 def _described(visitor: Visitor) -> Me:

@@ -185,7 +185,13 @@ def test_the_log_goes_on_after_a_torn_line(machine):
     with (machine.desk.data / "access.log").open("a") as file:
         file.write(json.dumps({"at": 1, "who": "torn"})[:-4])
     signed_in(machine, machine.admit("Later", "viewer"))
-    assert logged(machine, "Later") == [("signed in by card", {})]
+    (last,) = machine.http("admin").get("/api/v1/access/log?last=1").json()
+    assert (last["who"], last["what"], last["address"]) == (
+        "Later",
+        "signed in by card",
+        "127.0.0.1",
+    )
+    assert last["at"] == machine.desk.clock.wall_ms()
 
 
 @pytest.mark.parametrize(
