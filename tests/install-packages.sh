@@ -2,8 +2,8 @@
 # Installs the Debian packages that the tests use, where that is allowed.
 # Without one, its tests are skipped by name; with CI=true that is a failure.
 set -u
-wanted="chromium faketime fonts-dejavu-core gcc iproute2 libpcsclite-dev libzbar0 mosquitto nats-server
-pcscd postgresql python3-dev swig systemd vsmartcard-vpcd"
+wanted="chromium faketime fonts-dejavu-core gcc haproxy iproute2 libpcsclite-dev libzbar0 mosquitto
+nats-server pcscd postgresql python3-dev swig systemd vsmartcard-vpcd"
 
 missing() {
     for package in $wanted; do

@@ -46,4 +46,12 @@ Hl7 = Annotated[
         help="As collector, send a hospital its patients as HL7; repeat it for each hospital.",
     ),
 ]
+TagPatterns = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--tag-pattern",
+        metavar="REGEX",
+        help="What the agency's tags look like; a group in it picks out the number.",
+    ),
+]
 Listen = Annotated[str, typer.Option(metavar="ADDRESS", help="The address to listen on.")]

@@ -9,6 +9,7 @@ from station.cli import lifetime
 from station.collector.running import Collector
 from station.exchange.mllp import Receiver, parse_receivers
 from station.incident.errors import RefusedError
+from station.incident.tags import TagRules
 from station.journal.node import Node
 from station.journal.projection import keep_receiving
 from station.sync import sockets
@@ -37,6 +38,7 @@ class CollectorOptions:
     brokers: list[str]
     upstream: list[str]
     hl7: list[str]
+    tag_patterns: list[str]
     database_url: str | None
 
 
@@ -70,11 +72,12 @@ def run_collector(options: CollectorOptions) -> None:
         lifetime.brokers_from(options.upstream, enrolled=enrolled),
         parse_receivers(options.hl7),
     )
+    rules = TagRules(options.tag_patterns)
     with ExitStack() as stack:
         node = stack.enter_context(
             Node.running(options.data, name, keep=keep_receiving, database_url=options.database_url)
         )
-        services, member = Services(node), lifetime.join(enrolment, node)
+        services, member = Services(node, tag_rules=rules), lifetime.join(enrolment, node)
         listening = lifetime.web_socket(exposure, _USUAL_HTTP_PORT)
         broker = start_collecting(stack, services, member, collecting)
         web = WebServer(services, listening, member, web_tls)

@@ -96,7 +96,7 @@ def run_station(options: StationOptions) -> None:
         from station.web.server import WebServer
         from station.web.services import Services
 
-        services = Services(node, station=station)
+        services = Services(node, station=station, tag_rules=rules)
         web = WebServer(services, listening, member, web_tls)
         web.start()
         stack.callback(web.stop)

@@ -152,6 +152,19 @@ class Kit:
             opening_key=opening_key if machine.may_collect else None,
         )
 
+    def collectors(self, chosen: Sequence[str]) -> Sequence[str]:
+        """Who may collect on an external broker: those chosen, else all who are enrolled to."""
+        able = [each.name for each in self.machines() if each.may_collect and not each.revoked]
+        if not able:
+            raise RefusedError(
+                "no collector is enrolled; run 'tagtrail enroll NAME --role collector'"
+            )
+        if unable := [name for name in chosen if name not in able]:
+            raise RefusedError(
+                f"{unable[0]} is no collector or standby; choose from {', '.join(able)}"
+            )
+        return chosen or able
+
     def issued(self, name: str) -> EnrolmentFile:
         try:
             return msgspec.json.decode(self._issued_file(name).read_bytes(), type=EnrolmentFile)

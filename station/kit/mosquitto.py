@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from station.incident.errors import RefusedError
 from station.kit.folder import Kit, write_private
 from station.kit.records import Duty, Machine
 from station.sync.identities import (
@@ -62,22 +61,15 @@ set_tcp_nodelay true
 
 
 def _acl(kit: Kit, chosen: Sequence[str]) -> str:
-    machines = kit.machines()
-    able = [machine.name for machine in machines if machine.may_collect and not machine.revoked]
-    if not able:
-        raise RefusedError("no collector is enrolled; run 'tagtrail enroll NAME --role collector'")
-    for name in chosen:
-        if name not in able:
-            raise RefusedError(f"{name} is no collector or standby; choose from {', '.join(able)}")
     blocks = [
         [
             "# Every station, under the name in its certificate.",
             *_rules("pattern", station_rights("%u")),
         ]
     ]
-    for name in chosen or able:
+    for name in kit.collectors(chosen):
         blocks.append([f"user {collector_identity(name)}", *_rules("topic", COLLECTOR_RIGHTS)])
-    for machine in machines:
+    for machine in kit.machines():
         if machine.revoked:
             # The revocation list stops new connections only; this stops the open ones too.
             names = machine.name, collector_identity(machine.name)

@@ -35,8 +35,8 @@ class Gate:
         self.log = AccessLog(services.node)
         self.sessions = Sessions(services.node, member.directory)
         machine = member.enrolment.machine
-        # Browsers share cookies among a host's ports.
-        self.cookie = f"__Host-tagtrail-{machine.name}"
+        # Browsers share cookies among a host's ports. Collectors behind one proxy share a name.
+        self.cookie = f"__Host-tagtrail-{machine.name if services.station else 'board'}"
         self._by_address = Limiter(*_FAILURES_PER_ADDRESS)
         self._by_name = Limiter(*_FAILURES_PER_NAME)
         # Each check of a password takes 16 MB and a core.

@@ -3,17 +3,19 @@
 import time
 from contextlib import closing
 
+from simulators.processes import spawn
 from tests.benchmarks._shared import bench_site, metric, show
+from tests.support.browser import chromium
 from tests.support.cli import tagtrail
 from tests.support.nats import NatsCluster
 from tests.support.postgres import Postgres
-from tests.support.site import start_together
-from tests.support.system import free_port, wait_until
+from tests.support.site import accepts_connections, start_together
+from tests.support.system import free_port, program, wait_until
 
 
 def main():
     for what, seconds in (
-        ("One of two collectors on PostgreSQL is killed", _two_collectors),
+        ("One of two collectors is killed; until its board shows the scan too", _two_collectors),
         ("The nats-server node in use is killed", _broker_cluster),
         ("The collector is killed, and 'promote' is run at once", _standby),
     ):
@@ -34,21 +36,45 @@ class _Pair:
         began = time.perf_counter()
         after()
         self._scans += 1
-        self._scanning.scan(f"35{self._scans:07}")
+        self.last_tag = f"35{self._scans:07}"
+        self._scanning.scan(self.last_tag)
         wait_until(lambda: metric(self._hearing, "tagtrail_patients") == self._scans)
         return time.perf_counter() - began
 
 
 def _two_collectors():
-    with closing(Postgres()) as postgres, bench_site(external_broker=True) as site:
+    """Each time, the one that is killed is the one that serves the board."""
+    with (
+        closing(Postgres()) as postgres,
+        bench_site(external_broker=True) as site,
+        chromium() as browser,
+    ):
         url = postgres.new_database()
         collectors = [site.collector("--db", url, "--id", n, name=n, start=False) for n in "ab"]
         start_together(*collectors)
-        pair = _Pair(site)
+        pair, board = _Pair(site), browser.new_page()
+        board.goto(f"{_proxy_for(site, collectors)}/board")
         for collector in collectors * 2:
-            yield pair.round_trip_s(after=collector.kill)
+            board.wait_for_selector(f"tr[data-tag='{pair.last_tag}']")
+            began = time.perf_counter()
+            pair.round_trip_s(after=collector.kill)
+            board.wait_for_selector(f"tr[data-tag='{pair.last_tag}']")
+            yield time.perf_counter() - began
             collector.start()
             time.sleep(3)
+
+
+def _proxy_for(site, collectors):
+    port, file = free_port(), site.folder / "haproxy.cfg"
+    first, second = (each.url.removeprefix("http://") for each in collectors)
+    file.write_text(
+        f"listen boards\n bind 127.0.0.1:{port}\n mode tcp\n option redispatch 1\n"
+        " timeout connect 2s\n timeout client 1m\n timeout server 1m\n"
+        f" server a {first} check inter 1s\n server b {second} check inter 1s backup\n"
+    )
+    site.on_close(spawn([program("haproxy", "haproxy"), "-q", "-f", str(file)]).kill)
+    wait_until(lambda: accepts_connections(port))
+    return f"http://127.0.0.1:{port}"
 
 
 def _broker_cluster():

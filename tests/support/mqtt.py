@@ -12,7 +12,7 @@ _numbers = itertools.count()
 
 
 class MqttClient:
-    def __init__(self, port, tls=None, client_id=None, will=None):
+    def __init__(self, port, tls=None, client_id=None, will=None, host="127.0.0.1"):
         self.received = []
         self.accepted = False
         self.ended = threading.Event()
@@ -31,7 +31,7 @@ class MqttClient:
         if will:
             client.will_set(*will)
         try:
-            client.connect("127.0.0.1", port)
+            client.connect(host, port)
         except OSError:
             return
         client.loop_start()

@@ -3,7 +3,16 @@ from typing import Annotated
 import typer
 
 from station.cli.exposure_options import EnrolmentPath, WebCertificate, WebKey
-from station.cli.options import Brokers, Data, Hl7, HttpPort, Listen, MqttPort, Upstream
+from station.cli.options import (
+    Brokers,
+    Data,
+    Hl7,
+    HttpPort,
+    Listen,
+    MqttPort,
+    TagPatterns,
+    Upstream,
+)
 
 app = typer.Typer()
 
@@ -24,6 +33,7 @@ def collector(
     ] = None,
     upstream: Upstream = None,
     hl7: Hl7 = None,
+    tag_patterns: TagPatterns = None,
     name: Annotated[
         str | None,
         typer.Option("--id", metavar="NAME", help="Its name in the journal and upstream."),
@@ -46,6 +56,7 @@ def collector(
             brokers=brokers or [],
             upstream=upstream or [],
             hl7=hl7 or [],
+            tag_patterns=tag_patterns or [],
             exposure=Exposure(listen, http_port, enrolment, web_certificate, web_key),
             database_url=database_url,
         )

@@ -114,7 +114,7 @@ def revoke(
     print(f"{record.name} is revoked in the kit.")
     tell(kit, url, data)
     if isinstance(record, Machine) and any(each.duty is Duty.BROKER for each in kit.machines()):
-        print("Run 'tagtrail kit mosquitto' again too, and reload Mosquitto.")
+        print("Write your broker's configuration again too, and reload the broker.")
 
 
 @_kit.command("list")
@@ -146,23 +146,54 @@ def send(url: ToCollector = None, data: ToFolder = None, folder: KitFolder = USU
     tell(Kit(folder), url, data)
 
 
+_BrokerFolder = Annotated[
+    Path, typer.Option("--output", "-o", metavar="DIR", help="The folder to write.")
+]
+_InstalledAt = Annotated[
+    Path | None,
+    typer.Option(metavar="DIR", help="Where that folder will be on the broker's machine."),
+]
+_Collectors = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--collector", metavar="NAME", help="Who may collect here; else all who are enrolled to."
+    ),
+]
+
+
+@_kit.command()
+def nats(
+    hosts: Annotated[
+        list[str], typer.Argument(metavar="HOST...", help="Each node's own name or address.")
+    ],
+    output: _BrokerFolder,
+    installed_at: _InstalledAt = None,
+    collectors: _Collectors = None,
+    folder: KitFolder = USUAL_KIT,
+) -> None:
+    """Write configurations, certificates and topic rules for a nats-server cluster.
+
+    Example: tagtrail kit nats 10.0.0.1 10.0.0.2 10.0.0.3 -o brokers --installed-at /srv/brokers
+    """
+    from station.kit.certificates import checked_address
+    from station.kit.folder import Kit
+    from station.kit.nats import write_nats
+
+    home, hosts = (installed_at or output).absolute(), [*dict.fromkeys(map(checked_address, hosts))]
+    if len(hosts) < 3:
+        raise RefusedError("a cluster that can lose a node has three; name three hosts or more")
+    with Kit.changing(folder) as kit:
+        files = write_nats(kit, output, hosts=hosts, collectors=collectors or [], installed_at=home)
+    print(f"Wrote {output}. It is a secret. Copy it to each node, and there run its line:")
+    for file in files:
+        print(f"nats-server -c {home / file}")
+
+
 @_kit.command()
 def mosquitto(
-    output: Annotated[
-        Path, typer.Option("--output", "-o", metavar="DIR", help="The folder to write.")
-    ],
-    installed_at: Annotated[
-        Path | None,
-        typer.Option(metavar="DIR", help="Where that folder will be on the broker's machine."),
-    ] = None,
-    collectors: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--collector",
-            metavar="NAME",
-            help="Who may collect here; else all who are enrolled to.",
-        ),
-    ] = None,
+    output: _BrokerFolder,
+    installed_at: _InstalledAt = None,
+    collectors: _Collectors = None,
     listen: Annotated[str, typer.Option(metavar="ADDRESS", help="Where it listens.")] = "0.0.0.0",
     port: Annotated[int, typer.Option(min=1, max=65535, metavar="N")] = DEFAULT_TLS_PORT,
     name: Annotated[

@@ -4,7 +4,16 @@ from typing import Annotated
 import typer
 
 from station.cli.exposure_options import EnrolmentPath, WebCertificate, WebKey
-from station.cli.options import Brokers, Data, Hl7, HttpPort, Listen, MqttPort, Upstream
+from station.cli.options import (
+    Brokers,
+    Data,
+    Hl7,
+    HttpPort,
+    Listen,
+    MqttPort,
+    TagPatterns,
+    Upstream,
+)
 from station.incident.events.base import Role
 
 app = typer.Typer()
@@ -35,14 +44,7 @@ def station(
     signals: Annotated[
         str | None, typer.Option(metavar="NAME", help="Wiring of the buzzer and LEDs, such as pi4.")
     ] = None,
-    tag_patterns: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--tag-pattern",
-            metavar="REGEX",
-            help="What the agency's tags look like; a group in it picks out the number.",
-        ),
-    ] = None,
+    tag_patterns: TagPatterns = None,
     http_port: HttpPort = None,
     listen: Listen = "127.0.0.1",
     enrolment: EnrolmentPath = None,
