@@ -93,7 +93,7 @@ def read_paper_log(data: bytes, source: Source, day: date | None = None) -> Pape
         if moment is None:
             doubts.append("no time was written, so its neighbour's is taken as approximate")
         elif times.is_far_off(moment):
-            doubts.append("hours away from every scan: check the date, and AM or PM")
+            doubts.append("hours away from every scan; is the date right, and AM or PM?")
         entries.append(
             reader.entry(row, log, moment or Moment(above.ms, True), bool(moment), doubts)
         )

@@ -148,7 +148,7 @@ def test_paper_fills_gaps_and_never_replaces_a_scan(crash):
 def test_a_stubs_short_number_and_a_strange_hospital_or_hour_are_doubted(crash):
     (row,) = take(crash, "tag,hospital,time out\n18004,Mercey,2:05\n", MARCH_14, False).rows
     assert row.doubts == [
-        "hours away from every scan: check the date, and AM or PM",
+        "hours away from every scan; is the date right, and AM or PM?",
         "MERCEY is not in the list of hospitals",
         "if this is 350018004, write the whole number",
     ]

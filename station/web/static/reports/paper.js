@@ -71,6 +71,6 @@ function line({ row, tag, time, adds, doubts }) {
     h("td.number", null, row),
     h("td.tag", null, tag),
     h("td", null, time),
-    h("td", null, adds.join(", ") || h("span.quiet", null, "nothing"), doubts.map((doubt) => h("span.doubt", null, `Check: ${doubt}`))),
+    h("td", null, adds.join(", ") || h("span.quiet", null, "nothing"), doubts.map((doubt) => h("span.doubt", null, h("b", null, "Check: "), doubt))),
   );
 }
