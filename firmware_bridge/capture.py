@@ -36,11 +36,13 @@ class Capture:
 
 class CaptureWriter:
     def __init__(self, file: BinaryIO, profile: str, protocol: str) -> None:
+        self.is_empty = True
         self._file = file
         self._started = time.monotonic()
         self._write(_Heading(1, profile, protocol))
 
     def add(self, sender: Sender, data: bytes) -> None:
+        self.is_empty = False
         self._write(Transfer(round(time.monotonic() - self._started, 4), sender, data.hex(" ")))
 
     def _write(self, line: msgspec.Struct) -> None:

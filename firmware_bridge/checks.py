@@ -57,6 +57,7 @@ def check_readers(
     if any(device.port == Port.KEYBOARD for device in known) and not find_spec("evdev"):
         yield Finding("evdev", Verdict.FAULT, "not installed", "pip install 'tagtrail[keyboard]'")
     yield from _permissions([each for each in devices if each in known or each.port == Port.SERIAL])
+    yield from _modem_manager(root, [each for each in known if each.port == Port.SERIAL])
     card_readers = [each for each in devices if each.port == Port.SMART_CARD]
     yield _kernel_module(root, card_readers)
     uses_pcsc = any(
@@ -64,7 +65,10 @@ def check_readers(
     )
     yield _polkit(root) if uses_pcsc else Finding("polkit", Verdict.OK, "no PC/SC reader needs it")
     if uses_pcsc:
-        yield _pcscd(card_readers)
+        pcscd = _pcscd(card_readers)
+        yield pcscd
+        if pcscd.verdict == Verdict.FAULT:
+            specs = [spec for spec in specs if spec.profile.protocol != "pcsc"]
     for spec in specs:
         yield _opens(spec, bus)
 
@@ -87,6 +91,18 @@ def _permissions(devices: list[UsbDevice]) -> Iterator[Finding]:
     if not closed:
         detail = "this user can use every port" if nodes else "there is no port to check"
         yield Finding("permissions", Verdict.OK, detail)
+
+
+def _modem_manager(root: Path, scanners: list[UsbDevice]) -> Iterator[Finding]:
+    rule = "60-tagtrail.rules"
+    installed = (root / "usr/sbin/ModemManager").exists()
+    if scanners and installed and not (root / "etc/udev/rules.d" / rule).exists():
+        yield Finding(
+            "udev",
+            Verdict.NOTE,
+            f"ModemManager may probe {_called(scanners[0])} when it is plugged in, and eat scans",
+            f"sudo install -m 644 {_RULES / rule} /etc/udev/rules.d/ && sudo udevadm control -R",
+        )
 
 
 def _kernel_module(root: Path, card_readers: list[UsbDevice]) -> Finding:

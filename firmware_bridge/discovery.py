@@ -51,6 +51,19 @@ class UsbBus:
         self._root = root
         self._lock = threading.Lock()
         self._taken: dict[object, UsbDevice | str] = {}
+        self._named: list[Path] = []
+        self._by_priority: list[Profile] = []
+
+    def reserve(self, named: Iterable[str], by_priority: Iterable[Profile]) -> None:
+        """A named port is that reader's alone, and a device goes to the first profile it suits."""
+        self._named, self._by_priority = [*map(Path, named)], [*by_priority]
+
+    def is_open_to(self, profile: Profile, device: UsbDevice) -> bool:
+        """Whether a reader that was given no port may take this device."""
+        if device.node and device.node.resolve() in [path.resolve() for path in self._named]:
+            return False
+        first = profile_for(device, self._by_priority)
+        return first is None or first.name == profile.name
 
     def devices(self) -> list[UsbDevice]:
         found = []
@@ -98,6 +111,8 @@ class Locator:
     def __call__(self) -> str:
         self._bus.release(self)
         present = [each for each in self._bus.devices() if each.port == port_of(self._profile)]
+        if not self._named:
+            present = [each for each in present if self._bus.is_open_to(self._profile, each)]
         named = Path(self._named).resolve() if self._named else None
         at_name = [each for each in present if each.node and each.node.resolve() == named]
         for device in self._candidates(present, at_name):

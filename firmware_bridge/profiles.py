@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from pathlib import Path
-from typing import Annotated, Any, cast
+from typing import Annotated, Any, cast, get_args
 
 import msgspec
 
@@ -85,6 +85,13 @@ def _profile(path: Path, packaged: Mapping[str, Path]) -> Profile:
     heading = _convert(heading_keys, _Heading, str(path))
     values = _convert(table, _settings_type(heading.protocol, path), str(path))
     profile = Profile(path.stem, heading.description, heading.protocol, heading.usb, values)
+    if profile.usb and profile.protocol in ("camera", PINS_PROTOCOL):
+        raise ReaderSetupError(f"{path}: usb: {profile.protocol} is not found by id; remove it")
+    if profile.usb and profile.protocol == "uhf" and values.region is None:
+        raise ReaderSetupError(
+            f"{path}: region is missing, and a reader that is found by its usb id starts by "
+            f"itself; add one of {', '.join(get_args(settings.Region))}"
+        )
     if generic := sorted(filter(profile.knows, GENERIC_USB_BRIDGES)):
         raise ReaderSetupError(
             f"{path}: usb: {generic[0]} is a generic USB-serial chip, which anything can be "

@@ -1,5 +1,6 @@
 """All the readers of one station."""
 
+import logging
 import threading
 import time
 from collections import Counter
@@ -13,6 +14,8 @@ from firmware_bridge.profiles import load_catalogue
 from firmware_bridge.reads import Read, ReaderSetupError, ReaderState, Signal, Unreadable
 from firmware_bridge.specs import ReaderSpec, parse_spec, pins_profile
 from firmware_bridge.worker import ReaderWorker
+
+_log = logging.getLogger(__name__)
 
 _WATCH_EVERY_S = 1.0
 _START_WITHIN_S = 10.0
@@ -49,6 +52,8 @@ class Readers:
         self._workers: dict[str, ReaderWorker] = {}
         parsed = [parse_spec(text, self._catalogue) for text in specs]
         _refuse_shared_devices(parsed)
+        named = [spec.device for spec in parsed if spec.device]
+        self._bus.reserve(named, self._catalogue.values() if self._discovering else ())
         for spec, name in zip(parsed, _numbered([spec.name for spec in parsed]), strict=True):
             self._add(name, spec)
 
@@ -59,6 +64,11 @@ class Readers:
         for worker in self._workers.values():
             worker.thread.start()
         self._discover()
+        if not self._workers:
+            _log.warning(
+                "no known USB reader is plugged in; plug one in, or name yours with --reader "
+                "('tagtrail readers' lists the ports)"
+            )
         self._watcher.start()
         deadline = time.monotonic() + _START_WITHIN_S
         for worker in self._workers.values():

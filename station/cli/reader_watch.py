@@ -3,6 +3,7 @@
 import contextlib
 import math
 import time
+from collections import deque
 from pathlib import Path
 
 import typer
@@ -20,6 +21,9 @@ from station.incident.errors import RefusedError
 
 _POLL_S = 0.25
 _BYTES_PER_ROW = 16
+# These are asked many times a second, and the same answers would scroll every read away.
+_POLLED_PROTOCOLS = ("pn532", "uhf")
+_REPEATS_REMEMBERED = 16
 
 
 def watch(spec: ReaderSpec, save: Path | None, seconds: float | None) -> None:
@@ -29,6 +33,8 @@ def watch(spec: ReaderSpec, save: Path | None, seconds: float | None) -> None:
         raise RefusedError(f"{save} exists; give --save a new name")
     is_keyboard = spec.profile.protocol == "keyboard" and spec.device != "-"
     layouts = LayoutComparison() if is_keyboard else None
+    polled = spec.profile.protocol in _POLLED_PROTOCOLS
+    shown: deque[bytes] = deque(maxlen=_REPEATS_REMEMBERED if polled else 0)
     started = time.monotonic()
     with contextlib.ExitStack() as stack:
         writer = None
@@ -40,7 +46,9 @@ def watch(spec: ReaderSpec, save: Path | None, seconds: float | None) -> None:
             )
 
         def tap(sender: Sender, data: bytes) -> None:
-            _show_bytes(time.monotonic() - started, sender, data)
+            if data not in shown:
+                shown.append(data)
+                _show_bytes(time.monotonic() - started, sender, data)
             if writer:
                 writer.add(sender, data)
             if layouts:
@@ -56,6 +64,8 @@ def watch(spec: ReaderSpec, save: Path | None, seconds: float | None) -> None:
         except KeyboardInterrupt:
             pass
         except ReaderDownError as error:
+            if save and writer and writer.is_empty:
+                save.unlink()
             raise RefusedError(str(error)) from error
 
 

@@ -22,6 +22,8 @@ from simulators.replay import SerialReplay, replay_cards
 from simulators.scanner import SerialScanner
 from station.cli.machine_checks import check_broker, check_clock, check_disk
 from station.cli.reader_listing import as_text, listing
+from station.cli.reader_watch import watch
+from station.incident.errors import RefusedError
 from tests.support.cli import COMMAND, environment, refusal, tagtrail
 from tests.support.site import Mosquitto
 from tests.support.system import free_port, wait_until
@@ -59,7 +61,7 @@ def test_a_reader_that_is_plugged_in_but_dead_prompts_a_replug(machine, pcscd):
     assert "Virtual PCD" in finding(machine, "pcscd").detail
     pcscd.kill()
     assert "systemctl" in finding(machine, "pcscd").cure
-    pcscd.start(with_reader=False)
+    pcscd.start(names=())
     assert "unplug it" in finding(machine, "pcscd").cure
 
 
@@ -76,6 +78,26 @@ def test_a_port_that_cannot_be_used_names_the_group(machine, usb_id, name, group
     node.touch()
     node.chmod(0o600)
     assert finding(machine, "permissions").verdict == Verdict.OK
+
+
+def test_the_shipped_rule_keeps_modem_manager_off_a_scanner(machine):
+    machine.plug("05e0:1701", "ttyACM0")
+    machine.write("usr/sbin/ModemManager")
+    machine.write("etc/udev/rules.d/other.rules")
+    shutil.copy(finding(machine, "udev").cure.split()[4], machine.root / "etc/udev/rules.d")
+    assert "udev" not in [each.check for each in check_readers([], CATALOGUE, machine.root)]
+
+
+def test_watching_hides_repeated_polls_and_saves_nothing_from_an_absent_reader(
+    tmp_path, device, capsys
+):
+    saved = tmp_path / "capture.jsonl"
+    with pytest.raises(RefusedError, match="is not there"):
+        watch(parse_spec(f"pn532:{tmp_path}/absent", CATALOGUE), saved, 1)
+    module = device(Pn532)
+    watch(parse_spec(f"pn532:{module.path}", CATALOGUE), saved, 0.5)
+    assert capsys.readouterr().out.count("D4 4A") == min(1, module.looks)
+    assert saved.read_text().count("d4 4a") == module.looks
 
 
 def test_disk(tmp_path):

@@ -188,6 +188,26 @@ def test_a_restart_of_pcscd_is_shown_and_survived(pcscd, bench):
     assert readers.next_text() == NUMBER
 
 
+def test_a_laptops_own_card_slot_never_stands_in_for_the_tags_reader(pcscd, bench, machine):
+    slot, ours = "Laptop Smart Card Slot", "ACS ACR122U PICC Interface"
+    pcscd.kill()
+    pcscd.start([slot, ours])
+    # pcscd cannot add a virtual reader while it runs, so ours is kept busy to come later.
+    for number in range(2):
+        machine.bus.take(number, f"{ours} 00 0{number}")
+    readers = bench("acr122u", bus=machine.bus)
+    machine.bus.release(0)
+    pcscd.reader.present(numbered())
+    assert readers.next_text() == NUMBER
+    pcscd.kill()
+    pcscd.start([slot])
+    wait_until(lambda: "no NFC reader" in readers.readers.states()[0].detail)
+    pcscd.kill()
+    pcscd.start([slot, "Spare Reader"])
+    pcscd.reader.present(numbered("A-2"))
+    assert readers.next_text() == "A-2"
+
+
 def test_tags_write_through_pcscd(pcscd):
     chip = ntag(UID)
     pcscd.reader.present(chip)

@@ -82,6 +82,8 @@ def test_a_users_file_can_settle_the_region_under_the_packaged_name(tmp_path):
         ('protocol = "uhf"\nregion = "mars"', "region: invalid enum value 'mars'; use one of"),
         ('protocol = "camera"\nformats = ["ITF"]', "lengths = [8]"),
         ('protocol = "gpio"\nred = 5\ngreen = 5', "two parts share"),
+        ('based_on = "r200"\nusb = ["abcd:0001"]', "region is missing"),
+        ('based_on = "pi4"\nusb = ["abcd:0001"]', "usb: gpio is not found by id"),
         ('protocol = "morse"', "protocol is not known; use one of line"),
         ('based_on = "morse"', "based_on is not known"),
         ("baud = 9600", "protocol is missing"),

@@ -8,6 +8,7 @@ import pytest
 from firmware_bridge import worker
 from firmware_bridge.discovery import Port
 from firmware_bridge.drivers.silence import SilenceTimer
+from firmware_bridge.profiles import load_catalogue
 from firmware_bridge.protocols.line import LineDecoder
 from firmware_bridge.reads import Read, ReaderSetupError, Signal, Unreadable
 from firmware_bridge.settings import LineSettings
@@ -133,11 +134,12 @@ def test_a_hung_reader_is_shown_as_down_and_stalls_no_other(pcscd, bench, device
 
 
 def test_known_devices_are_found_also_later_and_a_generic_chip_is_left_alone(
-    bench, device, machine
+    bench, device, machine, caplog
 ):
     generic = device(Pn532, machine.plug(CH340, "ttyUSB0", socket="1-4"))
     readers = bench(bus=machine.bus)
     assert readers.readers.states() == []
+    assert "no known USB reader" in caplog.text
     first = device(SerialScanner, machine.plug(ZEBRA, "ttyACM0"))
     second = device(SerialScanner, machine.plug("1eab:1d06", "ttyACM1", socket="1-2"))
     assert [state.name for state in readers.wait_for(True, True)] == [
@@ -173,6 +175,24 @@ def test_a_generic_chip_is_followed_only_in_its_own_socket(bench, device, machin
     device(Pn532, machine.plug(CH340, "ttyUSB2"))
     readers.wait_for(True)
     assert not stranger.received
+
+
+def test_a_reader_without_a_port_leaves_a_named_port_alone(bench, device, machine):
+    port = machine.root / "dev/ttyACM0"
+    readers = bench("serial-line", f"zebra-ssi:{port}", bus=machine.bus)
+    device(SerialScanner, machine.plug(ZEBRA, "ttyACM0"))
+    readers.wait_for(False, True)
+    assert not machine.bus.is_open_to(load_catalogue()["serial-line"], machine.bus.devices()[0])
+
+
+def test_a_users_profile_gets_its_device_before_a_packaged_one(bench, device, machine, tmp_path):
+    (tmp_path / "ours.toml").write_text(f'based_on = "zebra-ssi"\nusb = ["{ZEBRA}"]')
+    other = device(SerialScanner, machine.plug("0c2e:0720", "ttyACM0", socket="1-2"))
+    readers = bench(profile_folder=tmp_path, bus=machine.bus)
+    machine.unplug("ttyACM0", "1-2")
+    other.unplug()
+    device(SerialScanner, machine.plug(ZEBRA, "ttyACM1"))
+    assert [state.name for state in readers.wait_for(False, True)] == ["serial-line", "ours"]
 
 
 def test_only_the_node_that_types_counts_as_a_keyboard(machine):

@@ -100,16 +100,11 @@ class Pcscd:
         self._folder = folder
         self._process = None
 
-    def start(self, *, with_reader=True):
-        # vpcd opens a second slot on the next port.
-        port = next(port for port in iter(free_port, 0) if _is_free(port + 1))
-        self.reader = VirtualAcr122u(port)
+    def start(self, names=("Virtual PCD",)):
+        """`reader` becomes the last of those named."""
         config = self._folder / "readers"
         config.mkdir(exist_ok=True)
-        (config / "vpcd").write_text(
-            f'FRIENDLYNAME "Virtual PCD"\nDEVICENAME /dev/null:{port}\n'
-            f"LIBPATH {_VPCD}\nCHANNELID {port}\n" * with_reader
-        )
+        (config / "vpcd").write_text("".join(map(self._entry, names)))
         script = (
             'cd "$1" && mount -t tmpfs none /run && mkdir /run/pcscd && '
             "mount --no-canonicalize --bind . /run/pcscd && "
@@ -119,6 +114,16 @@ class Pcscd:
         command = [*self._unshare, "sh", "-c", script, self._program, str(self._folder)]
         self._process = spawn(command, stdout=subprocess.DEVNULL)
         wait_until(self._answers, "pcscd to listen", timeout_s=30)
+
+    def _entry(self, name):
+        # vpcd opens a second slot on the next port, and one copy of it serves only one reader.
+        port = next(port for port in iter(free_port, 0) if _is_free(port + 1))
+        library = shutil.copy(_VPCD, self._folder / f"vpcd-{port}.so")
+        self.reader = VirtualAcr122u(port)
+        return (
+            f'FRIENDLYNAME "{name}"\nDEVICENAME /dev/null:{port}\n'
+            f"LIBPATH {library}\nCHANNELID {port}\n\n"
+        )
 
     def _answers(self):
         assert self._process.poll() is None, "pcscd has ended"
