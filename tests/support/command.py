@@ -1,5 +1,7 @@
 """Shorthand for setting a scene on a `Desk`."""
 
+import time
+
 from station.incident.events.agency import HospitalListed, Unit, UnitListed
 from station.incident.events.base import Category
 from station.incident.events.patient import (
@@ -12,6 +14,16 @@ from station.incident.events.patient import (
 )
 from station.incident.worksheet import worksheet
 from station.journal.plans import plan_of
+from station.sync.timekeeping import OwnClock
+
+
+def set_clock(desk, minutes_ago):
+    """For a folder that real processes, with the real clock, will go on with."""
+    desk.clock.advance(seconds=1)
+    desk.clock.wall_error_ms += (
+        int(time.time() * 1000) - minutes_ago * 60_000 - desk.clock.wall_ms()
+    )
+    OwnClock(desk.node).check()
 
 
 def list_hospitals(desk, *hospitals):

@@ -1,7 +1,6 @@
 """A made-up train crash, 55 minutes old, with something on every part of the board."""
 
 import random
-import time
 from contextlib import closing
 
 from station.incident import dispatching, loads
@@ -23,8 +22,8 @@ from station.incident.levels import notifications_due
 from station.incident.patient import Status
 from station.incident.trips import expected_at
 from station.journal.plans import plan_of
-from station.sync.timekeeping import OwnClock
-from tests.support.desk import START_MS, Desk
+from tests.support.command import set_clock
+from tests.support.desk import Desk
 
 MINUTES = 55
 # One never arrives, and one arrives at the wrong hospital.
@@ -49,9 +48,7 @@ _COMPLAINTS = ("chest injury", "leg fracture", "head injury", "lacerations")
 def write_crash(folder, name="collector"):
     """Fills a data folder that a collector can then be started on. Gives the incident's id."""
     with closing(Desk(folder, name)) as desk:
-        desk.clock.advance(seconds=1)
-        desk.clock.wall_error_ms = int(time.time() * 1000) - START_MS - (MINUTES + 1) * 60_000
-        OwnClock(desk.node).check()
+        set_clock(desk, minutes_ago=MINUTES + 1)
         desk.node.record(*map(HospitalListed, HOSPITALS), *map(UnitListed, UNITS))
         incident = desk.open(
             "Commuter train derailment",
