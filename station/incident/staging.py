@@ -36,7 +36,16 @@ class Stay(NamedTuple):
         return "assigned" if self.assigned_at else "staged"
 
 
-_Folded = tuple[list[Event], Event | None, list[Stay]]
+class Service(NamedTuple):
+    """All of one unit's time at an incident."""
+
+    stays: list[Stay]
+    trips: int
+    # False for a unit that went straight to the loading area each time.
+    checked_in: bool
+
+
+_Folded = tuple[list[Event], Event | None, Service]
 _FOLDED: WeakKeyDictionary[Incident, dict[str, _Folded]] = WeakKeyDictionary()
 
 
@@ -54,11 +63,11 @@ def unit_of(picture: Picture, incident: Incident, unit_id: str) -> Unit:
 def staging_log(picture: Picture, incident: Incident) -> list[Stay]:
     """In order of arrival. A unit that returns for another trip has another line."""
     units = incident.histories.names("trip")
-    stays = [stay for unit in units for stay in stays_of(picture, incident, unit)]
+    stays = [stay for unit in units for stay in service_of(picture, incident, unit).stays]
     return sorted(stays, key=lambda stay: (stay.arrived_at.ms, stay.unit.id))
 
 
-def stays_of(picture: Picture, incident: Incident, unit_id: str) -> list[Stay]:
+def service_of(picture: Picture, incident: Incident, unit_id: str) -> Service:
     history = incident.histories.of("trip", unit_id)
     listing = picture.histories.latest("unit", unit_id)
     folded = _FOLDED.setdefault(incident, {})
@@ -70,8 +79,13 @@ def stays_of(picture: Picture, incident: Incident, unit_id: str) -> list[Stay]:
     stays: list[Stay] = []
     for event in history:
         _take(stays, unit, event, incident.when(event))
-    folded[unit_id] = history, listing, stays
-    return stays
+    service = Service(
+        stays,
+        trips=sum(stay.departed_at is not None for stay in stays),
+        checked_in=any(isinstance(event.body, UnitCheckedIn) for event in history),
+    )
+    folded[unit_id] = history, listing, service
+    return service
 
 
 def _take(stays: list[Stay], unit: Unit, event: Event, at: Moment) -> None:

@@ -1,12 +1,12 @@
 """The hospital capability worksheet: what each accepts, and how much of that is taken."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
 
 from msgspec import structs
 
-from station.incident.census import Claim, census_of, claims_of
+from station.incident.census import census_of, claims_of
 from station.incident.events.agency import Hospital
 from station.incident.events.base import Event, Moment
 from station.incident.events.command import Capacity, CapacityStated
@@ -72,29 +72,25 @@ def worksheet(
     others = _sharing_hospitals(filer, incident)
     own = +census_of(filer.picture, incident).claims
     own.subtract(claim for patient in without for claim in claims_of(patient))
-    elsewhere: Counter[tuple[str, str]] = Counter()
+    # By hospital and column: sent, arrived, and taken by other incidents.
+    taken: defaultdict[str, defaultdict[str, list[int]]] = defaultdict(_no_patients)
+    for claim, count in own.items():
+        taken[claim.hospital][claim.column][claim.stage != "sent"] += count
+    codes = {*taken, *incident.histories.names("capacity")}
     for other in others:
         for claim, count in census_of(filer.picture, other).claims.items():
             if claim.stage != "left":
-                elsewhere[claim.hospital, claim.column] += count
+                taken[claim.hospital][claim.column][2] += count
     listed = filer.picture.hospitals
-    codes = {*listed, *(claim.hospital for claim in own), *incident.histories.names("capacity")}
     lines = []
-    for code in sorted(codes):
+    for code in sorted({*listed, *codes}):
         hospital = listed.get(code) or Hospital(code, code)
         statements = [
             e for each in (incident, *others) for e in each.histories.of("capacity", code)
         ]
         statements = in_order(statements, incident.when)
         capacity = _capacity(hospital, statements)
-        by_column = {
-            column: (
-                own[Claim(code, "sent", column)],
-                own[Claim(code, "present", column)] + own[Claim(code, "left", column)],
-                elsewhere[code, column],
-            )
-            for column in (*COLUMNS, *ROOM_OF, "black")
-        }
+        by_column = taken[code]
         lines.append(
             HospitalLine(
                 hospital,
@@ -107,6 +103,10 @@ def worksheet(
             )
         )
     return lines
+
+
+def _no_patients() -> defaultdict[str, list[int]]:
+    return defaultdict(lambda: [0, 0, 0])
 
 
 def _sharing_hospitals(filer: Filer, incident: Incident) -> list[Incident]:
@@ -124,12 +124,12 @@ def _capacity(hospital: Hospital, statements: list[Event]) -> Capacity:
     return capacity
 
 
-def _tallies(capacity: Capacity, by_column: dict[str, tuple[int, int, int]]) -> dict[str, Tally]:
+def _tallies(capacity: Capacity, by_column: defaultdict[str, list[int]]) -> dict[str, Tally]:
     accepting = structs.asdict(capacity)
-    taken = Counter({room: sum(by_column[column]) for column, room in ROOM_OF.items()})
+    taken = {room: sum(by_column[column]) for column, room in ROOM_OF.items()}
     taken["red"] += max(0, sum(by_column["trauma_alerts"]) - (capacity.trauma_alerts or 0))
     tallies = {}
     for column in COLUMNS:
         sent, arrived, elsewhere = by_column[column]
-        tallies[column] = Tally(accepting[column], sent, arrived, elsewhere + taken[column])
+        tallies[column] = Tally(accepting[column], sent, arrived, elsewhere + taken.get(column, 0))
     return tallies

@@ -20,7 +20,7 @@ from station.web.board.scene import Scene, Time, scene_of, time_of
 from station.web.services import Services
 
 # A part that took a millisecond to make is not made again for this many.
-_REST_PER_WORK = 40
+_REST_PER_WORK = 100
 _encode = msgspec.json.Encoder().encode
 
 
@@ -142,7 +142,7 @@ class Subscription:
         except (JournalError, HTTPException):
             # What has been gathered is sent; the fault itself is in the part `network`.
             self._chosen_at = -1
-        head = {
+        head: dict[str, object] = {
             "now": self._feed.now,
             "incident": self._shown,
             "as_asked": self._as_asked,

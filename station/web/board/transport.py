@@ -10,10 +10,9 @@ from station.incident.departures import departures_under_way, notice
 from station.incident.destinations import suggest_destination
 from station.incident.events.agency import UnitKind
 from station.incident.events.base import Category
-from station.incident.events.command import UnitCheckedIn
 from station.incident.incident import Incident
 from station.incident.patient import Patient, Status
-from station.incident.staging import Stay
+from station.incident.staging import Service, Stay
 from station.incident.watch import red_since
 from station.incident.worksheet import worksheet
 from station.web.board.scene import Scene, Time, event_name, time_of
@@ -213,12 +212,12 @@ def staging_views(scene: Scene) -> list[StayView]:
             state=state,
             task=stay.task,
             destination=stay.destination,
-            trips=trips_made,
+            trips=service.trips,
             arrived_at=time_of(stay.arrived_at),
             assigned_at=time_of(stay.assigned_at),
             departed_at=time_of(stay.departed_at),
         )
-        for stay, state, trips_made in _units_now(scene)
+        for stay, state, service in _units_now(scene)
     ]
 
 
@@ -226,23 +225,19 @@ def unit_counts(scene: Scene) -> UnitCounts:
     units = _units_now(scene)
     stays = [stay for stay, _, _ in units]
     # An agency that does not stage through TagTrail would be told all day that it has no reserve.
-    stages = scene.incident.is_open and any(
-        isinstance(event.body, UnitCheckedIn)
-        for stay in stays
-        for event in scene.incident.histories.of("trip", stay.unit.id)
-    )
+    stages = scene.incident.is_open and any(service.checked_in for _, _, service in units)
     return UnitCounts(
         dict(Counter(state for _, state, _ in units)),
         staging.reserve_shortfall(scene.plan.reserve, stays) if stages else None,
     )
 
 
-def _units_now(scene: Scene) -> list[tuple[Stay, _UnitState, int]]:
-    """Each unit's last stay, what it is doing, and how many trips it has made."""
+def _units_now(scene: Scene) -> list[tuple[Stay, _UnitState, Service]]:
+    """Each unit's last stay, what it is doing, and its whole service."""
     incident, census, units = scene.incident, census_of(scene.picture, scene.incident), []
     for unit in incident.histories.names("trip"):
-        if stays := staging.stays_of(scene.picture, incident, unit):
-            stay = stays[-1]
+        if (service := staging.service_of(scene.picture, incident, unit)).stays:
+            stay = service.stays[-1]
             state: _UnitState
             if census.on_unit[unit, Status.LOADED]:
                 state = "loading"
@@ -252,7 +247,7 @@ def _units_now(scene: Scene) -> list[tuple[Stay, _UnitState, int]]:
                 state = "returning"
             else:
                 state = stay.state
-            units.append((stay, state, sum(each.departed_at is not None for each in stays)))
+            units.append((stay, state, service))
     return sorted(units, key=lambda each: (each[0].arrived_at.ms, each[0].unit.id))
 
 

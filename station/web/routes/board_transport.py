@@ -229,7 +229,7 @@ def release(incident: IncidentId, choice: UnitChoice, services: Running, visitor
     """The incident no longer needs the unit."""
     unit = checked_code(choice.unit)
     with scene_of(services, incident) as scene:
-        if not staging.stays_of(scene.picture, scene.incident, unit):
+        if not staging.service_of(scene.picture, scene.incident, unit).stays:
             raise HTTPException(404, f"{unit} is not at this incident; choose one from the log")
         scene.record(visitor, UnitReleased(unit))
     return Done(f"{unit} is released.")
