@@ -20,6 +20,7 @@ from station.journal.node import Node
 from station.journal.projection import keep_open, keep_receiving
 from station.sync.follower import Follower
 from station.sync.link import LinkSettings
+from station.sync.liveness import watched_task
 from station.sync.messages import ReaderStatus, Status
 
 _log = logging.getLogger(__name__)
@@ -138,7 +139,9 @@ class Station:
         return None
 
     def _on_input(self, reader: str, read: Read | Unreadable) -> None:
-        self.announce(self.console.answer(lambda: self.checkpoint.interpret(read, None)), reader)
+        with watched_task():
+            feedback = self.console.answer(lambda: self.checkpoint.interpret(read, None))
+            self.announce(feedback, reader)
 
     def _on_state(self, state: ReaderState) -> None:
         _log.info("reader %s is %s", state.name, "up" if state.up else f"down: {state.detail}")

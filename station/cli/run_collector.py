@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from station.cli import lifetime
+from station.cli import lifetime, watchdog
 from station.collector.running import Collector
 from station.exchange.mllp import Receiver, parse_receivers
 from station.incident.errors import RefusedError
@@ -86,6 +86,7 @@ def run_collector(options: CollectorOptions) -> None:
         lifetime.settle_memory()
         scheme, board = "mqtts" if enrolled else "mqtt", lifetime.url_of(listening, enrolment)
         print(f"Broker: {scheme}://{broker}\nBoard: {board}", flush=True)
+        stack.enter_context(watchdog.reporting())
         stop.wait()
 
 
@@ -133,6 +134,8 @@ def start_collecting(
         )
         collector.start()
         parts.callback(collector.stop)
+        if member:
+            parts.enter_context(member.announcing_collector(how.listen, brokers[0]))
         if how.upstream:
             status = Status(node.run, online=True, role="collector")
             link = (member.station_link if member else LinkSettings)(lambda: how.upstream)

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from station.checkpoint.checkpoint import Post
 from station.checkpoint.feedback import Feedback
 from station.checkpoint.running import Hardware, Station
-from station.cli import lifetime
+from station.cli import lifetime, watchdog
 from station.cli.standby import Standby
 from station.collector.promotion import Promotion
 from station.exchange.mllp import parse_receivers
@@ -74,12 +74,13 @@ def run_station(options: StationOptions) -> None:
         if member:
             member.introduce(everyone=False)
         listening = lifetime.web_socket(exposure, _USUAL_HTTP_PORT)
+        finder = member.finder(brokers, exposure.listen) if member else None
         station = Station(
             node,
             post,
             rules,
             options.hardware,
-            (member.station_link if member else LinkSettings)(lambda: brokers),
+            (member.station_link if member else LinkSettings)(finder or (lambda: brokers)),
             allowed_roles=_allowed_roles(enrolment, standby),
             allowed_hospital=enrolment.machine.hospital if enrolment else None,
             standby=standby,
@@ -92,6 +93,10 @@ def run_station(options: StationOptions) -> None:
         station.start()
         printer.ready(f"Station {name} is ready to scan at {post.place}.")
 
+        if member and finder:
+            stack.enter_context(finder.searching())
+            stack.enter_context(member.announcing_station(exposure.listen))
+
         # The web server is slow to import, and scanning need not wait for it.
         from station.web.server import WebServer
         from station.web.services import Services
@@ -101,6 +106,7 @@ def run_station(options: StationOptions) -> None:
         web.start()
         stack.callback(web.stop)
         lifetime.settle_memory()
+        stack.enter_context(watchdog.reporting())
         if standby:
             from station.cli.run_collector import Collecting, stand_in
 

@@ -10,6 +10,7 @@ from typing import Literal, Self
 import msgspec
 from cryptography import x509
 from cryptography.exceptions import InvalidSignature
+from cryptography.hazmat.primitives import hashes
 from cryptography.hazmat.primitives.asymmetric import ec
 from msgspec import Struct
 
@@ -79,6 +80,12 @@ class Enrolment:
             x509.load_pem_x509_certificate(text.encode()).verify_directly_issued_by(authority)
             tls.serving(file.key + text)
         return cls(file, machine, key)
+
+    @property
+    def kit_id(self) -> str:
+        """Tells one agency's collectors from another's on a shared network. It is no secret."""
+        authority = x509.load_pem_x509_certificate(self.file.authority.encode())
+        return authority.fingerprint(hashes.SHA256()).hex()[:16]
 
     @property
     def identity(self) -> str:

@@ -2,17 +2,21 @@
 
 import logging
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import AbstractContextManager
 
 from station.incident.events.access import ACCESS, AccessStated, Signed
 from station.journal.database import JournalError
 from station.journal.node import Node
 from station.kit import tls
 from station.kit.enrolment import Enrolment
+from station.kit.folder import COLLECTOR_HOST
 from station.kit.records import Directory, Duty, Machine
 from station.sync.address import Address
+from station.sync.discovery import Finder, Service, announcing
 from station.sync.hub import Rights
 from station.sync.identities import Guard, collector_identity, machine_in
 from station.sync.link import LinkSettings
+from station.sync.sockets import is_loopback
 
 _log = logging.getLogger(__name__)
 
@@ -65,6 +69,23 @@ class Member:
     def collector_link(self, addresses: _Addresses) -> LinkSettings:
         """For answering stations, on the embedded broker or another."""
         return self._link(addresses, self.enrolment.server_identity)
+
+    def finder(self, listed: Sequence[Address], listen: str) -> Finder:
+        return Finder(listed, listen, self.enrolment.kit_id, self._node.run)
+
+    def announcing_station(self, listen: str) -> AbstractContextManager[None]:
+        return announcing(listen, [Service(self._node.run, self.enrolment.machine.host)])
+
+    def announcing_collector(self, listen: str, broker: Address) -> AbstractContextManager[None]:
+        """A broker on another machine is not announced: stations are given its address."""
+        run, host = self._node.run, self.enrolment.machine.host
+        is_here = is_loopback(broker.host) or broker.host == listen
+        own = (
+            Service(run, host, broker.port, self.enrolment.kit_id)
+            if is_here
+            else Service(run, host)
+        )
+        return announcing(listen, [own, Service(run, COLLECTOR_HOST)])
 
     def guard(self) -> Guard:
         context = tls.serving(self.enrolment.server_identity, self.enrolment.file.authority)

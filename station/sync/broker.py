@@ -18,6 +18,7 @@ from amqtt.contexts import Action, BrokerConfig, ListenerConfig, ListenerType
 from amqtt.mqtt.protocol.broker_handler import BrokerProtocolHandler
 from amqtt.session import Session
 
+from station.sync import liveness
 from station.sync.allowance import Allowance
 from station.sync.identities import Guard, identity_in
 from station.sync.messages import MAX_MESSAGE_BYTES
@@ -200,6 +201,7 @@ class EmbeddedBroker:
             ssl=guard.tls if guard else None,
             ssl_handshake_timeout=_CONNECT_WITHIN_S if guard else None,
         )
+        watch = asyncio.create_task(liveness.watch_event_loop(self._stopping.is_set))
         while not self._stopping.is_set():
             with suppress(TimeoutError):
                 await asyncio.wait_for(self._stopping.wait(), _SWEEP_EVERY_S)
@@ -210,6 +212,7 @@ class EmbeddedBroker:
         server.close()
         for writer in self._clients:
             writer.transport.abort()
+        await watch
 
     async def _serve_client(
         self, broker: _Broker, reader: asyncio.StreamReader, writer: asyncio.StreamWriter

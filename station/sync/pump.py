@@ -10,6 +10,7 @@ from functools import partial
 
 from station.journal.database import JournalError
 from station.journal.node import Node
+from station.sync import liveness
 from station.sync.messages import MAX_MESSAGE_BYTES
 
 _log = logging.getLogger(__name__)
@@ -67,8 +68,13 @@ class Pump(ABC):
             self._work.put(partial(self.on_message, topic, payload[: MAX_MESSAGE_BYTES + 1]))
 
     def _run(self) -> None:
+        with liveness.watched_loop() as beat:
+            self._work_until_stopped(beat)
+
+    def _work_until_stopped(self, beat: Callable[[], None]) -> None:
         ticked_at = caught_up_at = 0.0
         while not self._stopping:
+            beat()
             try:
                 if work := self._work.get(timeout=self.pause_s()):
                     self._do(work)

@@ -17,6 +17,7 @@ import h11
 import uvicorn
 from uvicorn.protocols.http.h11_impl import H11Protocol
 
+from station.sync.liveness import watch_event_loop
 from station.web import limits
 from station.web.app import create_app
 from station.web.gate import Gate
@@ -68,6 +69,9 @@ class _Server(uvicorn.Server):
         await super().startup([])
         self._listening.setblocking(False)
         self._accepting = asyncio.create_task(self._accept())
+
+    async def main_loop(self) -> None:
+        await asyncio.gather(super().main_loop(), watch_event_loop(lambda: self.should_exit))
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
         self._accepting.cancel()

@@ -1,0 +1,48 @@
+"""Tells systemd that the process works, for as long as that is true. See sd_notify(3)."""
+
+import faulthandler
+import logging
+import os
+import socket
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+from station.sync import liveness
+
+_log = logging.getLogger(__name__)
+
+_REPORTS_PER_PERIOD = 4
+
+
+@contextmanager
+def reporting() -> Iterator[None]:
+    """Enter it once everything has started. Without systemd it does nothing."""
+    _notify("READY=1")
+    period_s, stop = int(os.environ.get("WATCHDOG_USEC", 0)) / 1e6, threading.Event()
+    if period_s:
+        # systemd ends a stuck process with SIGABRT; this logs where each thread stood.
+        faulthandler.enable()
+        threading.Thread(
+            target=_report, args=(period_s, stop), name="watchdog", daemon=True
+        ).start()
+    try:
+        yield
+    finally:
+        stop.set()
+        _notify("STOPPING=1")
+
+
+def _report(period_s: float, stop: threading.Event) -> None:
+    while not stop.wait(period_s / _REPORTS_PER_PERIOD):
+        if stuck := liveness.stuck(period_s):
+            _log.error("stuck: %s; systemd will restart this process", ", ".join(stuck))
+        else:
+            _notify("WATCHDOG=1")
+
+
+def _notify(message: str) -> None:
+    if address := os.environ.get("NOTIFY_SOCKET"):
+        with suppress(OSError), socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as sender:
+            abstract = address.startswith("@")
+            sender.sendto(message.encode(), f"\0{address[1:]}" if abstract else address)
