@@ -5,13 +5,13 @@ from contextlib import redirect_stdout
 
 import typer
 
-from station.cli.commands import data, transfer
+from station.cli.commands import data, install, transfer
 from station.incident.events.lifecycle import IncidentClosed
 from station.incident.events.patient import Described, Details
 from station.journal.node import Node
 
 _app = typer.Typer()
-for module in (data, transfer):
+for module in (data, install, transfer):
     _app.add_typer(module.app)
 _command = typer.main.get_command(_app)
 

@@ -1,0 +1,58 @@
+#!/bin/sh
+# Puts this copy of TagTrail in /opt/tagtrail, then runs 'tagtrail install' with the same options.
+# With --dry-run, --root or --help it installs nothing on this machine.
+#
+# Example: sudo ./install.sh --enrolment entrance.enrolment --kiosk
+set -eu
+source=$(dirname "$(readlink -f "$0")")
+home=/opt/tagtrail
+packages="python3-venv python3-dev gcc libc6-dev swig libpcsclite-dev"
+extras=keyboard,pcsc
+only_look=
+
+fail() {
+    echo "install.sh: $1" >&2
+    exit 1
+}
+
+pip_install() {
+    "$1/bin/python" -m pip install --quiet --disable-pip-version-check "$2" ||
+        fail "pip could not install TagTrail; check the internet connection, and run this again"
+}
+
+for option in "$@"; do
+    case $option in
+    --dry-run | --root | --root=* | --help) only_look=yes ;;
+    camera | camera[:,]* | --reader=camera*) extras=keyboard,pcsc,camera ;;
+    esac
+done
+python3 -c 'import sys; sys.exit(sys.version_info < (3, 11))' ||
+    fail "TagTrail needs Python 3.11; use Raspberry Pi OS 12 (Bookworm) or newer"
+
+if [ -n "$only_look" ]; then
+    echo "Skipped: installing $packages, and TagTrail itself in $home."
+    if ! program=$(command -v tagtrail); then
+        scratch=$(mktemp -d)
+        trap 'rm -rf "$scratch"' EXIT
+        python3 -m venv "$scratch"
+        pip_install "$scratch" "$source"
+        program=$scratch/bin/tagtrail
+    fi
+    "$program" install "$@"
+    exit
+fi
+
+[ "$(id -u)" = 0 ] || fail "installing needs root; run it with sudo, or add --dry-run"
+umask 022
+apt-get update -qq || fail "apt cannot reach its servers; check the internet connection"
+# Only Raspberry Pi OS has these: the pins' driver, and the Pi camera's.
+optional=python3-lgpio
+case "$*" in *picamera*) optional="$optional python3-picamera2" ;; esac
+for package in $optional; do
+    if apt-cache show "$package" >/dev/null 2>&1; then packages="$packages $package"; fi
+done
+# shellcheck disable=SC2086
+DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $packages
+python3 -m venv --system-site-packages "$home"
+pip_install "$home" "${source}[$extras]"
+exec "$home/bin/tagtrail" install "$@"
