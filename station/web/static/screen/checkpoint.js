@@ -80,10 +80,12 @@ function menu() {
   openMenu(connection, { findPatient: search, changePost: roles.length > 0 && changePost });
 }
 
-const switchWristbands = debounced(() => {
+function setWristbands(on) {
   const { incident, tag } = shownOutcome(connection)?.patient ?? {};
-  connection.send({ do: "wristbands", on: !connection.state.door.reading_wristbands, incident, tag });
-});
+  connection.send({ do: "wristbands", on, incident, tag });
+}
+
+const switchWristbands = debounced(() => setWristbands(!connection.state.door.reading_wristbands));
 
 function drawTools(patient) {
   const { role, door, undo: last } = connection.state;
@@ -128,7 +130,7 @@ function render() {
   drawRecent(connection, openPatient);
   drawTools(shown?.patient);
   if (state.loading) drawLoading(connection);
-  if (state.door) drawDoor(connection, openPatient, switchWristbands);
+  if (state.door) drawDoor(connection, openPatient, () => setWristbands(false));
   react(connection);
 }
 

@@ -42,13 +42,13 @@ function wristbandMode(wearer, end) {
   );
 }
 
-export function drawDoor(connection, openPatient, switchWristbands) {
+export function drawDoor(connection, openPatient, endWristbands) {
   const { door, link, categories } = connection.state;
   const offline = link && !link.in_touch;
   announceDepartures(door);
   const scrolled = $("panel").querySelector(".list")?.scrollTop;
   draw($("panel"), [door, offline, categories], () => {
-    if (door.reading_wristbands) return wristbandMode(door.wearer, switchWristbands);
+    if (door.reading_wristbands) return wristbandMode(door.wearer, endWristbands);
     const rows = door.coming.map((coming) => comingRow(coming, openPatient));
     return [
       h("div.pair", h("h2.grow", `Coming: ${door.count}`), button("Our capacity", () => openCapacity(connection))),
