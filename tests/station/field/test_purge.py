@@ -170,6 +170,19 @@ def test_a_reader_delays_the_purge_but_no_scan(desk, crash):
     assert holding(desk.data, "Okafor") == []
 
 
+def test_names_are_hidden_while_the_journal_refuses_to_erase_them(desk, crash):
+    with closing(sqlite3.connect(desk.data / "journal.sqlite")) as other:
+        other.execute(
+            "CREATE TRIGGER no BEFORE UPDATE ON events BEGIN SELECT RAISE(ABORT, 'full'); END"
+        )
+        desk.record(IncidentPurged(), incident=crash)
+        assert desk.node.finish_purges()
+        assert desk.node.incident(crash.id).patient("A001").details.name is None
+        other.execute("DROP TRIGGER no")
+    assert desk.node.finish_purges() is None
+    assert holding(desk.data, "Okafor") == []
+
+
 def test_a_purge_cut_short_is_finished_at_the_next_start(desk, crash):
     with closing(sqlite3.connect(desk.data / "journal.sqlite")) as reader:
         reader.execute("BEGIN")
