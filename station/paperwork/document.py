@@ -2,7 +2,7 @@
 
 import io
 import threading
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
@@ -92,6 +92,7 @@ class Document:
         # Labels line up, and bars keep their width, only at actual size.
         self._canvas.setViewerPreference("PrintScaling", "None")
         self._pages = 0
+        self._stamps: dict[Hashable, str] = {}
         self._numbered_pages: list[int] = []
 
     def new_page(self) -> None:
@@ -167,6 +168,19 @@ class Document:
         for index, line in enumerate(lines):
             self.text(x, box.top + (index + 0.5) * pitch, line, style, align)
         return box.top + len(lines) * pitch
+
+    def stamp(self, key: Hashable, at: Point, draw: Callable[[], None]) -> None:
+        """What `draw` puts at the page's corner, moved to `at`. It is drawn once for each key."""
+        canvas = self._canvas
+        if key not in self._stamps:
+            self._stamps[key] = f"stamp{len(self._stamps)}"
+            width, height = self._point((self.page.width, 0))
+            canvas.beginForm(self._stamps[key], -width, 0, width, 2 * height)
+            draw()
+            canvas.endForm()
+        canvas.addLiteral(f"q 1 0 0 1 {at[0] * mm:.3f} {-at[1] * mm:.3f} cm")
+        canvas.doForm(self._stamps[key])
+        canvas.addLiteral("Q")
 
     def box(
         self,

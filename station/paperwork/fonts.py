@@ -7,6 +7,7 @@ and failing that are built from a letter and its accent.
 import re
 import unicodedata
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -194,6 +195,8 @@ def _is_western(text: str) -> bool:
     return len(text.encode("cp1252", errors="ignore")) == len(text)
 
 
+# A log measures each cell twice, and most cells repeat.
+@lru_cache(maxsize=256)
 def _plain(text: str, font: str) -> _Run:
     return _Run(font, text, pdfmetrics.stringWidth(text, font, 1))
 

@@ -1,5 +1,6 @@
 """A ruled table, laid out row by row so that its cost grows only with its length."""
 
+from functools import partial
 from itertools import accumulate, groupby
 from typing import NamedTuple
 
@@ -104,26 +105,34 @@ class RuledTable:
 
     def draw(self, box: Box, strip: Strip) -> None:
         document = self._document
-        document.box(box, TINT if strip.tinted else None, RULE, weight=0.2)
         if len(strip.cells) < len(self._columns):
             [cell] = strip.cells
+            document.box(box, None, RULE, weight=0.2)
             document.text(box.left + _PADDING, box.middle, cell.lines[0], cell.style)
             return
-        rules = (Box(edge - 0.1, box.top, 0.2, box.height) for edge in self._edges[1:-1])
-        if len(self._columns) > 1:
-            document.boxes(rules, RULE)
+        ruling = partial(self._draw_ruling, box._replace(top=0), strip.tinted)
+        document.stamp((self, box.height, strip.tinted), (0, box.top), ruling)
         top = box.top + max(0.0, self._row_height - _height_of(1)) / 2
         for index, cell in enumerate(strip.cells):
             self._draw_cell(index, top, cell)
+
+    def _draw_ruling(self, box: Box, tinted: bool) -> None:
+        self._document.box(box, TINT if tinted else None, RULE, weight=0.2)
+        for edge in self._edges[1:-1]:
+            self._document.line([(edge, box.top), (edge, box.bottom)], RULE)
+
+    def _draw_mark(self, category: Category) -> None:
+        look = self._looks[category]
+        outline = [(1.4 * x, 1.4 * y) for x, y in look.shape]
+        self._document.polygon(outline, look.colour)
+        self._document.line([*outline, *outline[:2]], black, 0.15)
 
     def _draw_cell(self, index: int, top: float, cell: _Cell) -> None:
         left, right = self._edges[index] + _PADDING, self._edges[index + 1] - _PADDING
         middle = top + _height_of(1) / 2
         if cell.category:
-            look = self._looks[cell.category]
-            outline = [(left + 1.4 + 1.4 * x, middle + 1.4 * y) for x, y in look.shape]
-            self._document.polygon(outline, look.colour)
-            self._document.line([*outline, *outline[:2]], black, 0.15)
+            mark = partial(self._draw_mark, cell.category)
+            self._document.stamp(cell.category, (left + 1.4, middle), mark)
             left += _MARK_WIDTH
         for line in cell.lines:
             if self._columns[index].kind == "number":
