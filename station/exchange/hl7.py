@@ -196,7 +196,7 @@ class _Writer:
         triage = f"{category.name}^{CATEGORY_WORDS[category]}" if category else "NONE^Not triaged"
         yield {2: "CE", 3: "TRIAGE^Triage category^L", 5: f"{triage}^L"}
         if age is not None:
-            yield {2: "NM", 3: "30525-0^Age^LN", 5: str(age), 6: "a^year^UCUM"}
+            yield {2: "NM", 3: "30525-0^Age^LN", 5: str(age), 6: "yr^year^ANS+"}
         times = stay.times
         moments = (self._notice.at, times.departed, times.arrived, times.left)
         texts = {

@@ -180,10 +180,7 @@ class _Ledger:
                 for visit, stay in self._standing.items():
                     if stay.tag in (notice.prior_tag, new.tag):
                         self._standing[visit] = structs.replace(
-                            stay,
-                            tag=new.tag,
-                            other_ids=new.other_ids,
-                            personal_events=new.personal_events,
+                            stay, tag=new.tag, other_ids=new.other_ids
                         )
             case _:
                 self._standing[notice.visit] = new

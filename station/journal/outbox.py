@@ -85,7 +85,7 @@ class Outbox:
 
     def withdraw_real(self, incidents: Collection[str]) -> None:
         """These turned out to be a drill: what was never sent as real need not be cancelled."""
-        unsent = (_c.state == _WAITING) & _c.sender.is_(None) & ~_c.drill
+        unsent = (_c.state == _WAITING) & (_c.beat == 0) & ~_c.drill
         self._change(outbox.delete().where(unsent, _c.incident.in_(incidents)))
 
     def forget(self, incidents: Collection[str]) -> None:
@@ -150,7 +150,7 @@ class Outbox:
                 connection.execute(
                     outbox.update()
                     .where(_same_patient(letter), _c.number >= letter.number, _c.state != _WAITING)
-                    .values(state=_WAITING, answer=None, queued_at=now_ms)
+                    .values(state=_WAITING, answer=None, sender=None, queued_at=now_ms)
                 ).rowcount
                 for letter in self._letters(rejected)
             )

@@ -18,6 +18,7 @@ _log = logging.getLogger(__name__)
 _TAKE_OVER_AFTER_S = 5.0
 _RETRY_AFTER_S = (0.2, 1.0, 2.0, 5.0)
 _WATCH_EVERY_S = 0.25
+_LONGEST_LOOK_S = 1.0
 # One dropped connection is no news; many receivers hang up after every message.
 _FAILURES_WORTH_TELLING = 3
 
@@ -48,7 +49,8 @@ class Courier:
         self._stop = stop
         self._shared = shared
         self._failures = 0
-        self._watched: tuple[tuple[int, int], float] | None = None
+        self._watched: tuple[int, int] | None = None
+        self._silent_s = self._looked_at = 0.0
         self._unrecorded: tuple[Letter, str | None] | None = None
 
     def _run(self) -> None:
@@ -98,9 +100,13 @@ class Courier:
             return True
         self.trouble = None
         sign_of_life, now = (letter.number, letter.beat), time.monotonic()
-        if self._watched is None or self._watched[0] != sign_of_life:
-            self._watched = sign_of_life, now
-        return now - self._watched[1] >= _TAKE_OVER_AFTER_S
+        if sign_of_life != self._watched:
+            self._watched, self._silent_s = sign_of_life, 0.0
+        else:
+            # If the database stalled, it stalled the other collector too.
+            self._silent_s += min(now - self._looked_at, _LONGEST_LOOK_S)
+        self._looked_at = now
+        return self._silent_s >= _TAKE_OVER_AFTER_S
 
     def _take(self, letter: Letter) -> tuple[Person, Incident] | None:
         node = self._node
