@@ -1,7 +1,7 @@
 """Follows the picture, and puts in the outbox what each hospital has yet to be told."""
 
 import time
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 from station.incident.chronicle import Chronicle
@@ -68,12 +68,13 @@ class Queuer:
                     self._outbox.forget(incident.keys)
                     self._told_of -= incident.keys
             elif known and _is_still(known, incident):
-                known.changed |= dict.fromkeys(reversed(incident.changed_since(known.version)))
+                known.changed |= _by_time(incident, incident.changed_since(known.version))
                 known.changed |= dict.fromkeys(known.held)
                 known.version, known.held = picture.version, set()
                 followed[incident.id] = known
             elif self._concerns_hospitals(incident, self._told_of):
-                followed[incident.id] = self._follow(incident)
+                resuming = bool(incident.keys & self._told_of)
+                followed[incident.id] = self._follow(incident, resuming)
         self._followed, self._seen = followed, (picture.version, self._node.position)
 
     def _concerns_hospitals(self, incident: Incident, told_of: set[str]) -> bool:
@@ -82,12 +83,13 @@ class Queuer:
         in_memory = any(map(picture.filed_under, incident.keys))
         return in_memory and (bool(incident.keys & told_of) or self._node.filer().is_live(incident))
 
-    def _follow(self, incident: Incident) -> _Followed:
+    def _follow(self, incident: Incident, resuming: bool) -> _Followed:
         picture = self._node.picture
         if incident.drill:
             self._outbox.withdraw_real(incident.keys)
         chronicle = Chronicle(picture, incident)
-        ids = dict.fromkeys(chronicle.all_ids())
+        # After a restart, only the patients seen last are likely to have anything due.
+        ids = _by_time(incident, chronicle.all_ids(), latest_first=resuming)
         return _Followed(chronicle, incident.drill, picture.version, ids)
 
     def _slice(self, followed: _Followed, queue: dict[str, None]) -> None:
@@ -131,6 +133,16 @@ class Queuer:
                 story = steps if feed.drill == followed.drill else nobody
                 due += notices_due(feed, chronicle.incident.id, story, told)
         return due
+
+
+def _by_time(
+    incident: Incident, tags: Iterable[str], *, latest_first: bool = False
+) -> dict[str, None]:
+    def last_seen(tag: str) -> tuple[int, str]:
+        patient = incident.patients.get(tag)
+        return patient.last_seen.ms if patient else 0, tag
+
+    return dict.fromkeys(sorted(tags, key=last_seen, reverse=latest_first))
 
 
 def _is_still(followed: _Followed, incident: Incident) -> bool:
