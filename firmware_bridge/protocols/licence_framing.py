@@ -21,11 +21,11 @@ _SEPARATORS = b"\r\n\t\x02\x03"
 _LENGTH_SLACK_BYTES = 4
 
 
-def has_header(data: bytes) -> bool:
+def has_header(data: bytes, /) -> bool:
     return _HEADER.search(data, 0, _HEADER_WITHIN_BYTES) is not None
 
 
-def opens_licence(line: bytes) -> bool:
+def opens_licence(line: bytes, /) -> bool:
     return _OPENING.fullmatch(line) is not None or has_header(line)
 
 

@@ -30,7 +30,7 @@ def listing(catalogue: Mapping[str, Profile], bus: UsbBus) -> _Listing:
 
 
 def as_text(found: _Listing) -> str:
-    devices = [
+    devices: list[tuple[str, ...]] = [
         (each["device"] or "PC/SC", each["usb"], each["product"], _advice(each))
         for each in found["devices"]
     ]

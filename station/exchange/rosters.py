@@ -180,7 +180,10 @@ def _link(row: Row) -> tuple[str, tuple[str, str]]:
 def _chip_id(text: str) -> str:
     """Suppliers write 04:A2:3B:1C; readers report 04A23B1C."""
     separated = _SEPARATED_HEX.fullmatch(text.upper())
-    return checked_tag(re.sub("[-: ]", "", text) if separated else text)
+    chip = checked_tag(re.sub("[-: ]", "", text) if separated else text).removeprefix("0X")
+    if not re.fullmatch("([0-9A-F]{2}){2,}", chip):
+        raise RefusedError(f"{chip} is no chip id; give it in hex, with its leading zeros")
+    return chip
 
 
 def _checked(row: Row, column: str, check: Callable[[str], str]) -> str:

@@ -4,6 +4,7 @@ python -m tests.benchmarks.readers
 """
 
 import os
+import random
 import statistics
 import tempfile
 import threading
@@ -12,14 +13,19 @@ from pathlib import Path
 
 import psutil
 
+from firmware_bridge.protocols.line import LineDecoder
+from firmware_bridge.reads import Read
 from simulators.devices.pn532 import Pn532
 from simulators.devices.uhf import Yrm100
 from simulators.scanner import SerialScanner
-from tests.support.readers import Bench, Pcscd
+from station.incident.tags import TagRules
+from tests.support.readers import Bench, Pcscd, decode
 
 _SCANS = 2000
 _FAULTS = 10
 _REST_S = 10
+_UNTERMINATED_SCANS = 100
+_NOISE_BURSTS = 100
 
 
 def _delay(folder):
@@ -33,6 +39,28 @@ def _delay(folder):
         bench.readers.stop()
     centiles = statistics.quantiles(delays_ms, n=100)
     print(f"last byte to read: median {centiles[49]:.2f} ms, p99 {centiles[98]:.2f} ms")
+
+
+def _unterminated(folder):
+    sent = [f"A-{number:05}" for number in range(_UNTERMINATED_SCANS)]
+    with SerialScanner(folder / "scanner", suffix=b"") as scanner:
+        bench = Bench(f"serial-line:{scanner.path}")
+        for text in sent:
+            scanner.scan(text)
+            time.sleep(0.15)
+        bench.readers.stop()
+    right = {Read(text) for text in sent} & set(bench.inputs.queue)
+    print(f"unterminated scans 150 ms apart: {len(right)} of {len(sent)} read")
+
+
+def _noise():
+    false_tags = 0
+    for seed in range(_NOISE_BURSTS):
+        noise = random.Random(seed).randbytes(100_000)
+        chunks = [noise[at : at + 4096] for at in range(0, len(noise), 4096)]
+        reads = [item for item in decode(LineDecoder(0.08), chunks) if isinstance(item, Read)]
+        false_tags += sum(TagRules().accepts(read.text) for read in reads)
+    print(f"false tags in {_NOISE_BURSTS} bursts of 100 kB of random bytes: {false_tags}")
 
 
 def _recovery(what, spec, break_it, mend_it):
@@ -68,6 +96,8 @@ def main():
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         _delay(folder)
+        _unterminated(folder)
+        _noise()
         with SerialScanner(folder / "scanner") as scanner:
             _recovery("a replug", f"serial-line:{scanner.path}", scanner.unplug, scanner.plug)
             _rest(f"serial-line:{scanner.path}")

@@ -122,11 +122,17 @@ def test_a_chip_and_a_barcode_are_one_patient_by_card_or_by_file(site):
     assert (again["tag"], again["outcome"]) == ("A-001", "repeat")
 
 
-def test_a_table_that_contradicts_itself_links_nothing(tmp_path):
+@pytest.mark.parametrize(
+    ("row", "words"),
+    [
+        (f"A001,{OTHER_CHIP}", "A001 is both a chip and a tag"),
+        (f"A-002,{OTHER_CHIP}", "row 3, column chip: A-002 is no chip id"),
+    ],
+)
+def test_a_table_with_its_columns_mixed_up_links_nothing(tmp_path, row, words):
     table = tmp_path / "chips.csv"
-    table.write_text(f"chip,tag\n{CHIP},A-001\nA-001,{OTHER_CHIP}\n")
-    line = refusal("links", "import", table, "--data", tmp_path / "data")
-    assert "A-001 is both a chip and a tag" in line
+    table.write_text(f"chip,tag\n0x{CHIP},A001\n{row}\n")
+    assert words in refusal("links", "import", table, "--data", tmp_path / "data")
     assert not (tmp_path / "data").exists()
 
 
