@@ -16,7 +16,10 @@ from tests.support.browser import chromium
 
 _VIEWS = ("", "patients", "transport", "hospitals", "staging", "command", "wall")
 _BOARDS, _TURNS, _TURN_S = 20, 100, 0.05
-_DRAWN = "document.querySelector('#view tbody tr') && performance.now()"
+_DRAWN = """async () => {
+  while (!document.querySelector("#view tbody tr")) await new Promise(requestAnimationFrame);
+  return performance.now();
+}"""
 
 
 def _views(patients):
@@ -26,7 +29,7 @@ def _views(patients):
 
         def drawn_ms(view):
             page.goto(f"{collector.url}/board/{view}".rstrip("/"))
-            return page.wait_for_function(_DRAWN).json_value()
+            return page.evaluate(_DRAWN)
 
         for view in _VIEWS:
             median = statistics.median(drawn_ms(view) for _ in range(5))

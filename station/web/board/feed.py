@@ -21,6 +21,7 @@ from station.web.services import Services
 
 # A part that took a millisecond to make is not made again for this many.
 _REST_PER_WORK = 100
+_FORGET_S = 60
 _encode = msgspec.json.Encoder().encode
 
 
@@ -28,7 +29,7 @@ class _Part(NamedTuple):
     needs: tuple[Permission, ...]
     make: Callable[[Services, str], object]
     # Never made more often than this, and at least this often as time alone changes it.
-    soonest_s: float = 0.25
+    soonest_s: float = 0.2
     latest_s: float = 2.0
     of_incident: bool = True
 
@@ -54,17 +55,17 @@ AT_SCENE = (Permission.SCENE, Permission.COMMAND)
 _PARTS = {
     "incidents": _Part(ANYONE, lambda s, _: overview.incident_list(s), 0.04, of_incident=False),
     "network": _Part(ANYONE, lambda s, _: stations.network(s), 0.5, 0.9, of_incident=False),
-    "counts": _Part(ANYONE, _locked(overview.counts), 0.04),
-    "level": _Part(ANYONE, _locked(overview.level_view), 0.04),
+    "counts": _Part(ANYONE, _locked(overview.counts)),
+    "level": _Part(ANYONE, _locked(overview.level_view)),
     "flow": _Part(ANYONE, _locked(overview.flow_view), 2.0, 10.0),
-    "hospitals": _Part(ANYONE, _locked(transport.hospital_views), 0.04),
+    "hospitals": _Part(ANYONE, _locked(transport.hospital_views)),
     "units": _Part(ANYONE, _locked(transport.unit_counts)),
     "exception_counts": _Part(ANYONE, _locked(_exception_counts)),
     "exceptions": _Part(PATIENTS, _locked(exceptions)),
     "queue": _Part(AT_SCENE, _locked(transport.queue_view)),
     "departures": _Part(AT_SCENE, _locked(transport.departure_views)),
-    "staging": _Part(AT_SCENE, _locked(transport.staging_views), 0.04),
-    "command": _Part(AT_SCENE, _locked(command.command_sheet), 0.04),
+    "staging": _Part(AT_SCENE, _locked(transport.staging_views)),
+    "command": _Part(AT_SCENE, _locked(command.command_sheet)),
 }
 PART_NAMES = (*_PARTS, "latest")
 
@@ -92,6 +93,11 @@ class Feed:
     def begin_turn(self) -> None:
         self.now, self.owed_in_s = time_of(self.services.node.now()), None
         self._done.clear()
+        # An incident that nobody looks at any more must not linger here, names and all.
+        long_ago = time.monotonic() - _FORGET_S
+        self._made = {which: made for which, made in self._made.items() if made.at > long_ago}
+        for key in [key for key, each in self._latest.items() if each.encoded_at < long_ago]:
+            del self._latest[key]
 
     def part(self, name: str, key: str) -> Raw | None:
         part = _PARTS[name]

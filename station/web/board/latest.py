@@ -1,5 +1,6 @@
 """The patients of whom this machine heard last, encoded once for all boards."""
 
+import math
 import time
 from heapq import nlargest
 from typing import NamedTuple
@@ -32,10 +33,10 @@ class Latest:
         self.rows: dict[str, Row] = {}
         self._progress: dict[str, tuple[int, Status]] = {}
         self._version = self._built_at = -1
-        self._encoded_at = 0.0
+        self.encoded_at = -math.inf
 
     def catch_up(self, services: Services, key: str) -> None:
-        aged = time.monotonic() - self._encoded_at > _FRESH_S
+        aged = time.monotonic() - self.encoded_at > _FRESH_S
         if self._version == services.node.picture.version and not aged:
             return
         with scene_of(services, key) as scene:
@@ -58,7 +59,7 @@ class Latest:
         if list(map(id, rows.values())) != list(map(id, self.rows.values())):
             self.rows = rows
         if aged:
-            self._encoded_at = time.monotonic()
+            self.encoded_at = time.monotonic()
 
     def _with_news(self, changed: dict[str, Patient | None]) -> list[Patient]:
         """Newest first. A corrected clock or their unit's next trip is no news of a patient."""

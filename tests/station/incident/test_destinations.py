@@ -8,6 +8,7 @@ from station.incident.events.command import Capacity, CapacityStated
 from station.incident.events.patient import Assessed, Assessment
 from tests.benchmarks.destinations import INCIDENTS, Exercise, figures, outcomes
 from tests.support.command import admit, list_hospitals, list_unit, send_off, situation
+from tests.support.system import ROOT
 
 NEAR = Hospital("NEAR", "Near", 2, 4, 6, helipad=True, minutes_away=5)
 TRAUMA = Hospital("TRAUMA", "Trauma", 2, 4, 6, 1, True, helipad=False, minutes_away=15)
@@ -42,6 +43,11 @@ def test_following_the_suggestions_wastes_no_room_in_any_seeded_incident():
     # The incidents do run out of room, so that the choices were hard ones.
     assert len(astray) > 20
     assert sum(trip.over_capacity for trip in trips) > 100
+    table = (ROOT / "docs/destinations.md").read_text().partition("|---")[2].splitlines()[1:7]
+    measured = [
+        v for name, v in figures(results).items() if name not in ("Patients", "Trauma alerts")
+    ]
+    assert [row.split(" | ")[1] for row in table] == [f"{value:,}" for value in measured]
 
 
 def test_the_seeded_incidents_catch_out_plain_rotation():

@@ -11,6 +11,7 @@ from station.incident.events.lifecycle import IncidentDescribed, IncidentInfo
 from station.incident.picture import Picture
 from station.journal.plans import plan_from, plan_named, plan_of, plan_to_store
 from tests.support.command import admit
+from tests.support.system import ROOT
 
 FLORIDA, MONTEREY = (plan_named(Picture(), name) for name in ("florida", "monterey"))
 ONE_LEVEL = 'title = "County"\n[[levels]]\nnumber = 1\npatients = 3\n'
@@ -119,15 +120,10 @@ def test_every_role_has_a_checklist():
 
 
 def test_an_agencys_plan_changes_only_what_it_names():
-    text = """
-        extends = "florida"
-        reserve = { transports = 0, als = 1, bls = 1 }
-        categories.grey = { label = "SK IV", colour = "#0000ff" }
-        roles.hostile = false
-    """
+    text = (ROOT / "docs/plans.md").read_text().split("```")[1].removeprefix("toml")
     plan = plan_from("county", text)
     assert (plan.levels, plan.loads) == (FLORIDA.levels, FLORIDA.loads)
-    assert set(FLORIDA.roles) - set(plan.roles) == {"hostile"}
+    assert set(FLORIDA.roles) ^ set(plan.roles) == {"hostile", "air"}
     grey = plan.categories[Category.GREY]
     assert (grey.label, grey.meaning, grey.ink) == ("SK IV", "Expectant", "#ffffff")
     assert plan.categories[Category.YELLOW].ink == "#000000"

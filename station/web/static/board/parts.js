@@ -111,8 +111,13 @@ function exceptionCase({ tag, category, text, since, cures }) {
   );
 }
 
+function mayOpen(address) {
+  const path = address.split("?")[0];
+  return !path.startsWith("/board/") || [...document.querySelectorAll(".tabs a")].some((tab) => tab.pathname === path);
+}
+
 function cure({ label, page: address, post, body }) {
-  if (address) return h("a.button", { href: address }, label);
+  if (address) return mayOpen(address) && h("a.button", { href: address }, label);
   const allowed = post.endsWith("/acknowledgements") ? may("command") : may("command", "scene");
   return allowed && button(label, () => act("POST", post, body));
 }

@@ -13,7 +13,7 @@ const LOOPBACK = /^(localhost|127\.|\[::1\])/;
 
 export function render() {
   const { collector, linked, fault, notices, set_aside: setAside, stations } = state.network;
-  const headings = ["Station", "State", "Last heard", ["Scans waiting", "number"], "Readers", "Screen"];
+  const headings = ["Station", "State", ["Last heard", "wide"], ["Scans waiting", "number"], "Readers", "Screen"];
   const facts = {
     [collector ? "Broker" : "Collector"]: linked ? pill("Connected", "good") : pill("Not connected", "bad"),
     Journal: fault ? [pill("Not recording", "bad"), ` ${fault}`] : pill("Recording", "good"),
@@ -31,14 +31,15 @@ export function render() {
 function row(station) {
   const { name, role, hospital, online, last_heard: heard, waiting, readers, fault, notices, twin } = station;
   const remarks = [fault, twin && "Two machines use this name. Give one another id.", ...notices].filter(Boolean);
+  const ago = heard && `${age(heard, { seconds: true })} ago`;
   const reader = ({ name: profile, up, detail }) =>
-    h("div", null, online ? pill(up ? "Up" : "Down", up ? "good" : "bad") : pill(up ? "Was up" : "Was down"), ` ${profile}`, !up && h("div.quiet", null, detail));
+    h("div", null, online ? pill(up ? "Up" : "Down", up ? "good" : "bad") : pill(up ? "Was up" : "Was down"), h("span.wide", null, ` ${profile}`), !up && h("p.quiet", null, detail));
   return h(
     "tr",
     { "data-key": name, "data-station": name },
     h("th", { scope: "row" }, name, h("div.quiet", null, role && sentence(role), hospital && ` ${hospital}`)),
-    h("td", null, health(station), remarks.map((text) => h("div", null, text))),
-    h("td", null, heard && `${age(heard, { seconds: true })} ago`),
+    h("td", null, health(station), h("p.slim.quiet", null, !online && ago), remarks.map((text) => h("p", null, text))),
+    h("td.wide", null, ago),
     h("td.number", null, online ? (waiting ?? "?") : "?"),
     h("td", null, readers.length ? readers.map(reader) : role && "None"),
     h("td", null, screen(station)),

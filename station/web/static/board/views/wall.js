@@ -17,6 +17,11 @@ setInterval(() => {
   }
 }, TURN_MS);
 
+// The browser lets go of this whenever the page is hidden.
+const stayAwake = () => navigator.wakeLock?.request().catch(() => null);
+document.addEventListener("visibilitychange", stayAwake);
+stayAwake();
+
 export function render() {
   const groups = state.exception_counts.filter((group) => group.severity !== "note");
   const attention = groups.map(({ severity, title, count }) =>
