@@ -1,23 +1,23 @@
 """An enrolled machine's web server in the test's own process, with someone in every role."""
 
 import socket
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 
 import httpx
 
-from station.collector.running import Collector
+from station.cli.run_collector import Collecting, start_collecting
 from station.incident.events.patient import Described, Details, IdentityOffered, Registered
 from station.incident.events.reunification import CentreEntered, Enquiry, Entrant, MissingReported
 from station.kit.enrolment import Enrolment
 from station.kit.member import Member
 from station.kit.web_tls import web_tls
-from station.sync.link import LinkSettings
 from station.web.server import WebServer
 from station.web.services import Services
 from tests.support.desk import Desk
 from tests.support.kit import Agency
 from tests.support.screens import list_hospitals, unlinked_station
 from tests.support.site import Site
+from tests.support.system import wait_until
 
 # Each person is named after their role. The hospital's is MERCY's.
 ROLES = ("admin", "command", "scene", "hospital", "reunification", "viewer")
@@ -26,7 +26,9 @@ ROLES = ("admin", "command", "scene", "hospital", "reunification", "viewer")
 class Guarded:
     """A collector or, given a role, a station. Its clock is a `Desk`'s."""
 
-    def __init__(self, agency, role=None, hospital=None, *, collects=False):
+    def __init__(
+        self, agency, role=None, hospital=None, *, collects=False, own_certificate=(None, None)
+    ):
         self.agency, self._name = agency, "post" if role else "collector"
         self.cards = {
             name: agency.person(name, name, "MERCY" if name == "hospital" else None)
@@ -39,14 +41,16 @@ class Guarded:
         )
         self.desk = Desk(agency.site.folder, self._name)
         agency.site.on_close(self.desk.close)
-        self.services = Services(
-            self.desk.node,
-            unlinked_station(self.desk.node, role, hospital) if role else None,
-            Collector(self.desk.node, LinkSettings(list)) if collects or not role else None,
-        )
-        self.port = 0
+        station = unlinked_station(self.desk.node, role, hospital) if role else None
+        self.services = Services(self.desk.node, station)
+        self.port, self._own_certificate = 0, own_certificate
         self._start()
         agency.site.on_close(lambda: self._server.stop())
+        if collects or not role:
+            parts = ExitStack()
+            agency.site.on_close(parts.close)
+            start_collecting(parts, self.services, self.member, Collecting("127.0.0.1", 0))
+            wait_until(lambda: self.services.collector.linked, "the collector's link")
 
     def restart(self):
         self._server.stop()
@@ -73,7 +77,7 @@ class Guarded:
         self.port = listening.getsockname()[1]
         self.url = f"https://127.0.0.1:{self.port}"
         self.member = Member(self._enrolment, self.desk.node)
-        tls = web_tls(self._enrolment, None, None)
+        tls = web_tls(self._enrolment, *self._own_certificate)
         self._server = WebServer(self.services, listening, self.member, tls)
         self._server.start()
 

@@ -1,4 +1,4 @@
-"""An ordinary MQTT client that shares no code with ours."""
+"""An ordinary MQTT client that shares no code with ours, and a listener for our link."""
 
 import itertools
 import threading
@@ -63,3 +63,30 @@ class MqttClient:
 
     def _on_connect(self, _, __, ___, reason, ____):
         self.accepted = not reason.is_failure
+
+
+class Listener:
+    """For our own `Link`."""
+
+    def __init__(self):
+        self.heard = []
+        # What to raise on hearing each of these, once.
+        self.faults = {}
+
+    def link_up(self):
+        self._hear("up")
+
+    def link_down(self):
+        self._hear("down")
+
+    def message(self, topic, payload):
+        self._hear(payload.decode())
+
+    def until(self, *all_so_far):
+        wait_until(lambda: len(self.heard) >= len(all_so_far), all_so_far)
+        assert tuple(self.heard) == all_so_far
+
+    def _hear(self, what):
+        self.heard.append(what)
+        if what in self.faults:
+            raise self.faults.pop(what)

@@ -19,7 +19,7 @@ from station.cli.main import build_app
 from station.incident.errors import RefusedError
 from station.journal.node import Node
 from station.kit import credentials
-from station.kit.access_log import AccessLog
+from station.kit.access_log import AccessLog, read_access_log
 from station.kit.enrolment import Enrolment
 from station.kit.folder import COLLECTOR_HOST, Kit
 from station.kit.member import Member
@@ -125,6 +125,11 @@ def test_enrolling_again_keeps_the_key_and_can_add_an_address(run):
         ("collector --data d --listen 0.0.0.0", "tagtrail init"),
         ("station --data d --id a --role loading --listen ::", "tagtrail init"),
         ("collector --data d --enrolment entrance.enrolment", "station only"),
+        ("collector --data d --web-certificate kit/authority.crt", "needs --enrolment"),
+        (
+            "station --data d --enrolment entrance.enrolment --web-certificate kit/authority.crt",
+            "--web-key",
+        ),
         ("collector --data d --enrolment kit/authority.crt", "not an enrolment file"),
         ("station --data d --enrolment entrance.enrolment --role loading", "not enrolled for"),
         ("station --data d --enrolment entrance.enrolment --id other", "is for entrance"),
@@ -246,3 +251,22 @@ def test_the_access_log_is_shown_as_text(run, desk):
     assert " ".join(row.split()) == "2026-03-14 14:00:00 [b]chief GET /x tag A1 [2J 10.0.0.7"
     (entry,) = json.loads(run(f"access-log --data {desk.data} --json"))
     assert (entry["at"], entry["approximate"]) == ("2026-03-14T14:00:00Z", False)
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "patients",
+        "report transport-log -o out.csv",
+        "export hl7 -o out",
+        "export fhir -o out",
+        "backup -o out",
+    ],
+)
+def test_a_command_that_gives_out_personal_details_is_logged(run, desk, monkeypatch, line):
+    monkeypatch.setenv("SUDO_USER", "pat")
+    desk.scan("MERCY", "A100")
+    AccessLog(desk.node)
+    run(f"{line} --data {desk.data}")
+    (entry,) = read_access_log(desk.data)
+    assert (entry.who, entry.what.split()[1]) == ("pat (command line)", line.split()[0])

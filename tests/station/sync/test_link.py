@@ -7,33 +7,8 @@ import pytest
 from station.sync.address import Address
 from station.sync.broker import EmbeddedBroker
 from station.sync.link import Link, LinkSettings
-from tests.support.mqtt import MqttClient
-from tests.support.system import free_port, wait_until
-
-
-class Listener:
-    def __init__(self):
-        self.heard = []
-        # What to raise on hearing each of these, once.
-        self.faults = {}
-
-    def link_up(self):
-        self._hear("up")
-
-    def link_down(self):
-        self._hear("down")
-
-    def message(self, topic, payload):
-        self._hear(payload.decode())
-
-    def until(self, *all_so_far):
-        wait_until(lambda: len(self.heard) >= len(all_so_far), all_so_far)
-        assert tuple(self.heard) == all_so_far
-
-    def _hear(self, what):
-        self.heard.append(what)
-        if what in self.faults:
-            raise self.faults.pop(what)
+from tests.support.mqtt import Listener, MqttClient
+from tests.support.system import free_port
 
 
 @pytest.fixture

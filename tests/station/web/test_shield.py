@@ -1,11 +1,13 @@
 """What every request passes, with a kit and without."""
 
 import socket
+import ssl
 from contextlib import closing, suppress
 
 import httpx
 import pytest
 
+from station.kit import certificates
 from station.web import limits
 from tests.support.desk import Desk
 from tests.support.guarded import Guarded, guarded
@@ -126,6 +128,23 @@ def test_plain_http_only_leads_on_to_tls(station):
     answer = http.get("/api/v1/incidents?a=b")
     assert (answer.status_code, answer.content) == (307, b"")
     assert answer.headers["location"] == f"{station.url}/api/v1/incidents?a=b"
+
+
+def test_the_agency_may_bring_its_own_certificate_and_still_revoke(agency, tmp_path):
+    public, key = certificates.Authority.create("A public authority"), certificates.new_key()
+    files = tmp_path / "web.crt", tmp_path / "web.key"
+    files[0].write_text(public.issue("mci", key, ["mci.ems.example"]))
+    files[1].write_text(certificates.key_text(key))
+    machine = Guarded(agency, own_certificate=files)
+    with httpx.Client(
+        verify=ssl.create_default_context(cadata=public.text),
+        headers={"Host": "mci.ems.example", "Authorization": f"Bearer {machine.cards['scene']}"},
+        trust_env=False,
+    ) as web:
+        url, named = f"{machine.url}/api/v1/me", {"sni_hostname": "mci.ems.example"}
+        assert web.get(url, extensions=named).json()["name"] == "scene"
+        agency.revoke("scene", at=machine)
+        assert web.get(url, extensions=named).status_code == 401
 
 
 def test_a_browser_is_sent_to_sign_in_and_a_script_gets_401(station):
