@@ -17,7 +17,7 @@ def copy_journal(source: Database, target: Database) -> None:
             first = sa.select(table).order_by(*table.primary_key).limit(_BATCH_ROWS)
             query = first
             while rows := reading.execute(query).mappings().all():
-                writing.execute(table.insert(), rows)
+                writing.execute(table.insert(), [dict(row) for row in rows])
                 query = first.where(key > tuple(rows[-1][column] for column in table.primary_key))
             if target.file is None and (serial := table.autoincrement_column) is not None:
                 sequence = sa.func.pg_get_serial_sequence(table.name, serial.name)

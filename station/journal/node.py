@@ -263,6 +263,11 @@ class Node:
             self._in_doubt = False
 
     def _numbered(self, filed: Sequence[tuple[str | None, Body]], who: str | None) -> list[Entry]:
+        purged = self._purger.purged.keys
+        if filed and all(body.personal and key in purged for key, body in filed):
+            raise RefusedError(
+                "this incident was purged and keeps no personal details; note them on paper"
+            )
         who = who or (COMMAND_LINE if self._claim is None else None)
         if self._seq == 0:
             filed = [(None, RunStarted(self.clock.boot(self.folder))), *filed]

@@ -156,6 +156,12 @@ def test_a_process_that_has_not_heard_of_the_purge_leaves_no_name(desk, crash):
     assert holding(desk.data, "Okafor", "Lindqvist") == []
 
 
+def test_whoever_types_a_name_after_the_purge_is_told_that_it_is_not_kept(desk, crash):
+    desk.record(IncidentPurged(), incident=crash)
+    with pytest.raises(RefusedError, match="was purged"):
+        desk.record(named("A001", "Lindqvist"), incident=crash)
+
+
 def test_a_reader_delays_the_purge_but_no_scan(desk, crash):
     with closing(sqlite3.connect(desk.data / "journal.sqlite")) as reader:
         reader.execute("BEGIN")
@@ -230,7 +236,7 @@ def test_a_purge_holds_for_late_parts_when_its_incident_is_merged_into_another(d
     fire = desk.open("Fire")
     desk.node.record(IncidentOpened(provisional=True), IncidentJoined(crash.id), incident="late")
     desk.record(IncidentJoined(fire.id), incident=crash)
-    desk.node.record(named("A001", "Lindqvist"), incident="late")
+    desk.node.record(Entered("A001"), named("A001", "Lindqvist"), incident="late")
     desk.record(named("B200", "Tanaka"), incident=fire)
     assert holding(desk.data, "Lindqvist") == []
     assert holding(desk.data, "Tanaka")
