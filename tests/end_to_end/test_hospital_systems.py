@@ -36,7 +36,7 @@ def test_from_scans_to_the_engine_the_board_and_a_file_and_on_by_a_standby(site,
     loading.scan("TT.UNIT.M2", "B300", "TT.HOSP.MER", "TT.DEPART")
     key = wait_for_patient(collector, "B300", status="en_route")["incident"]
     board, path = site.http(collector), f"/api/v1/incidents/{key}/exceptions"
-    wait_until(lambda: "rejected the A14 for A200" in board.get(path).raise_for_status().text)
+    wait_until(lambda: "rejected the departure of A200" in board.get(path).raise_for_status().text)
     with Node.for_command(collector.data) as node:
         node.record(Arrived("A100", "GEN"), incident=key)
     engine.wait_for("A14 A100", "A04 A100")

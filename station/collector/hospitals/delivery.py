@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from station.collector.hospitals.courier import Courier, Line
 from station.collector.hospitals.queueing import Queuer
+from station.incident.notices import Trigger
 from station.journal import folder as folders
 from station.journal.database import Database, JournalError
 from station.journal.node import Node
@@ -25,6 +26,18 @@ _LONG_WAIT_MS = 60_000
 _REJECTIONS_SHOWN = 3
 # Time for an acknowledgement on its way, whose message would otherwise be sent again.
 _STOP_WITHIN_S = 2.0
+_NEWS = {
+    Trigger.EXPECT: "departure",
+    Trigger.REGISTER: "arrival",
+    Trigger.UPDATE: "update",
+    Trigger.DISCHARGE: "discharge",
+    Trigger.CANCEL_EXPECT: "cancelled trip",
+    Trigger.CANCEL_REGISTER: "cancelled arrival",
+    Trigger.CANCEL_DISCHARGE: "cancelled discharge",
+    Trigger.MERGE_PATIENTS: "merge",
+    Trigger.MERGE_VISITS: "merge",
+    Trigger.CHANGE_TAG: "new tag",
+}
 
 
 class Trouble(NamedTuple):
@@ -128,8 +141,8 @@ class Delivery:
         for letter in latest:
             notice = letter.notice
             yield Trouble(
-                f"{code}'s system rejected the {notice.trigger} for {notice.stay.tag} "
-                f"({letter.answer}). Tell the hospital by radio or phone.",
+                f"{code}'s system rejected the {_NEWS[notice.trigger]} of {notice.stay.tag}. "
+                f"Tell the hospital by radio or phone. (HL7 {notice.trigger}: {letter.answer})",
                 notice.stay.tag,
             )
         if total > len(latest):

@@ -121,11 +121,12 @@ def test_a_rejection_holds_up_nobody_and_can_be_sent_again(desk, stack, engine):
     alerts = deliver(stack, desk.node, f"GEN={engine.url}")
     desk.scan("loading", "TT.UNIT.M1", "A100", "A200", "A300", "TT.HOSP.GEN", "TT.DEPART")
     engine.wait_for("A14 A300")
-    assert alert_with(alerts, "the A14 for A100 (AR 207, application internal error)").tag == "A100"
+    alert = alert_with(alerts, "GEN's system rejected the departure of A100")
+    assert alert.tag == "A100" and "A14: AR 207, application internal error" in alert.text
     desk.scan("GEN", "A100", "A200")
     desk.record(Described("A200", Details(age=30)))
     engine.wait_for("A14 A300", "A04 A100", "A08 A200")
-    wait_until(lambda: ["A04 for A200" in alert.text for alert in alerts()] == [True])
+    wait_until(lambda: ["arrival of A200" in alert.text for alert in alerts()] == [True])
     assert "Okafor" not in str(alerts())
 
     refused.clear()
@@ -225,6 +226,16 @@ def test_a_collector_that_lags_does_not_cancel_what_the_other_queued(stack, tmp_
             queue_all(queuer)
         assert (waiting(ahead, "GEN"), waiting(ahead, "MER")) == (1, 2)
         behind.catch_up()
+
+
+def test_a_journal_from_before_the_outbox_gains_one(desk):
+    desk.open()
+    desk.record(Arrived("A100", "GEN"))
+    with desk.node.journal.database.writing() as connection:
+        connection.exec_driver_sql("DROP TABLE outbox")
+        connection.exec_driver_sql("UPDATE alembic_version SET version_num = '0001'")
+    with Node.for_command(desk.data) as node:
+        assert len(messages_of(node, node.picture.incident(desk.incident.id), None)) == 1
 
 
 def test_tls_checks_both_sides(desk, stack, tmp_path):

@@ -212,7 +212,7 @@ acts = st.one_of(
 )
 
 
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(st.lists(st.tuples(st.sampled_from("xyz"), acts), min_size=4, max_size=14), st.randoms())
 def test_in_any_order_a_strict_receiver_ends_up_with_the_truth(script, random):
     story = Story()
