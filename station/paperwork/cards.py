@@ -108,9 +108,13 @@ def _draw_card(document: Document, card: Box, face: Face, bars_on_left: bool) ->
     lettering = face.lettering
     document.text(room.left, card.middle - 14, face.kind, Style(8.5, True, lettering))
     title = Style(34, True, lettering)
-    if len(face.title) <= _ONE_LINE_CHARS:
+    if face.look or len(face.title) <= _ONE_LINE_CHARS:
         document.text(room.left, card.middle - 4, face.title, title, within=room.width)
     else:
         document.paragraph(room._replace(top=card.middle - 11, height=15), face.title, title)
     note = room._replace(top=card.middle + 4, height=card.height / 2 - 6)
-    document.paragraph(note, face.note, Style(15 if face.look else 12, bool(face.look), lettering))
+    if face.look:
+        meaning = Style(15, True, lettering)
+        document.text(note.left, note.top + 3.3, face.note, meaning, within=note.width)
+    else:
+        document.paragraph(note, face.note, Style(12, colour=lettering))

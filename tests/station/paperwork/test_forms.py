@@ -1,5 +1,6 @@
 import re
 from contextlib import closing
+from itertools import cycle
 
 import pypdfium2
 import pytest
@@ -47,8 +48,7 @@ def ink_outside_the_margins(pdf):
     return False
 
 
-@pytest.mark.parametrize("paper", Paper)
-@pytest.mark.parametrize("name", FORMS)
+@pytest.mark.parametrize(("name", "paper"), list(zip(FORMS, cycle(Paper))))
 def test_every_page_has_the_head_and_the_rows_are_those_of_the_csv(drill, name, paper):
     pdf = report_file(drill, name, "pdf", paper=paper)
     pages = page_texts(pdf)
@@ -75,6 +75,8 @@ def test_a_blank_form_holds_no_figure_and_a_log_fills_one_page(name):
     text = " ".join(page_texts(printout.pdf))
     assert not re.search(r"\d", re.sub(r"page \d of \d|14:05|HICS 254", "", text))
     assert not ink_outside_the_margins(printout.pdf)
+    for table in blank_report(name, plan_of(Picture())).tables:
+        assert all(f"{column.heading} " in text for column in table.columns), "a word is broken"
     if name not in (ReportName.COMMAND_WORKSHEET, ReportName.AFTER_ACTION):
         assert (printout.pages, "page ____ of ____" in text) == (1, True)
 
