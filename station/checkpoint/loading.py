@@ -72,9 +72,10 @@ class Loading:
         incident = self._acts.record(placement, f"loading {tag}", *bodies, who=who, repeat=repeat)
         patient = incident.patient(tag)
         assert patient is not None
+        done = "Already loaded" if repeat else "Loaded" if patient.unit == unit else "Left earlier"
         return Feedback(
             "scan",
-            f"{'Already loaded' if repeat else 'Loaded'}{_ride_in_words(patient)}.",
+            f"{done}{_ride_in_words(patient)}.",
             tag=patient.tag,
             incident=incident.id,
             repeat=repeat,

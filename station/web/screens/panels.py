@@ -1,5 +1,6 @@
 """What the loading area and a hospital's door see beside the last scan. Use the node's lock."""
 
+import re
 from collections import defaultdict
 from dataclasses import dataclass
 
@@ -8,6 +9,7 @@ from station.checkpoint.checkpoint import Checkpoint
 from station.incident import loads, staging, trips
 from station.incident.census import census_of
 from station.incident.destinations import suggest_destination
+from station.incident.events.base import MAX_CODE_CHARS
 from station.incident.filing import still_receiving
 from station.incident.in_transit import in_transit
 from station.incident.incident import Incident
@@ -155,9 +157,8 @@ def choices(checkpoint: Checkpoint) -> Choices:
         if (patients := trips.under_way(incident, unit))
     }
     states = {stay.unit.id: stay.state for stay in staging.staging_log(node.picture, incident)}
-    known = sorted(
-        {*states, *listed}, key=lambda u: (states.get(u) not in ("staged", "assigned"), u)
-    )
+    known = sorted({*states, *listed}, key=_as_counted)
+    known.sort(key=lambda unit: states.get(unit) not in ("staged", "assigned"))
     return Choices(
         hospitals,
         [_load(node, incident, unit, patients) for unit, patients in loaded.items()],
@@ -182,6 +183,11 @@ def hospital_choices(node: Node, incident: Incident | None) -> list[HospitalChoi
         )
         for line in worksheet(node.filer(), incident)
     ]
+
+
+def _as_counted(unit: str) -> str:
+    """M2 comes before M10."""
+    return re.sub("[0-9]+", lambda digits: digits[0].zfill(MAX_CODE_CHARS), unit)
 
 
 def _next_up(node: Node, incident: Incident, unit: str | None) -> list[Patient]:

@@ -61,7 +61,7 @@ def test_a_patient_loaded_with_no_unit_gets_one_from_the_next_scan(desk):
 
 def test_a_stub_scanned_late_drags_nobody_back(desk):
     desk.scan("loading", "TT.UNIT.M1", "A100", "TT.HOSP.MERCY", "TT.DEPART")
-    desk.scan("loading", "TT.UNIT.M2", "A100")
+    assert desk.scan("loading", "TT.UNIT.M2", "A100").message == "Left earlier on M1 for MERCY."
     assert ride(desk, "A100") == ("en_route", "M1", "MERCY")
 
 

@@ -5,6 +5,7 @@ import pytest
 from station.checkpoint.checkpoint import Post
 from station.checkpoint.extras import MOST_EXTRA_CHECKPOINTS, ExtraCheckpoints
 from station.incident.errors import RefusedError
+from station.incident.events.agency import Unit, UnitListed
 from station.incident.events.base import Role
 from station.incident.events.patient import Assessed, Assessment, Described, Details
 from station.incident.tags import TagRules
@@ -101,6 +102,13 @@ def test_any_vehicle_counts_as_transport(desk, kind):
     [load] = http.get(f"checkpoints/{loading}/choices").json()["under_way"]
     assert (load["unit"], load["kind"], load["destination"]) == ("X 1", kind, "MERCY")
     assert desk.scan("MERCY", "A100").outcome == "ok"
+
+
+def test_units_are_offered_in_the_order_of_their_numbers(desk):
+    desk.node.record(*(UnitListed(Unit(id_)) for id_ in ("M10", "M9")))
+    units = desk.http.get("checkpoints/station/choices").json()["free_units"]
+    desk.node.record(*(UnitListed(Unit(id_), removed=True) for id_ in ("M10", "M9")))
+    assert [each["unit"] for each in units] == ["M9", "M10"]
 
 
 def test_the_door_sees_who_is_coming_and_no_names(desk):
