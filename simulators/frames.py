@@ -84,6 +84,31 @@ def label(text: str, symbology: Format) -> MatLike:
     return drawn
 
 
+def licence_back(text: str, serial: str) -> MatLike:
+    """A card of 86 by 54 mm in bars of 0.25 mm: a Code 128, small print and the PDF417."""
+    stack = zxingcpp.create_barcode(text, zxingcpp.BarcodeFormat.PDF417, columns=13, ec_level="5")
+    rows = np.array(stack.to_image(add_quiet_zones=False)) < 128
+    bars = [bit != "0" for bit in barcode.Code128(serial).build()[0]]
+    card = np.zeros((216, 342), bool)
+    card[12:40, 26 : 26 + len(bars)] = bars
+    card[204 - len(rows) : 204, 26 : 26 + rows.shape[1]] = rows
+    drawn = np.where(card, _INK, _PAPER).astype(np.uint8)
+    drawn = drawn.repeat(_DRAWN_PX, axis=0).repeat(_DRAWN_PX, axis=1)
+    print_ = (serial, "CLASS: D - Private passenger vehicles", "RESTRICTIONS: Corrective lenses")
+    for line, words in enumerate(print_):
+        cv2.putText(drawn, words, (104, 210 + 110 * line), _FONT, 1.3, (_INK,), 2, cv2.LINE_AA)
+    return drawn
+
+
+def licence_samples(seed: int, text: str, serial: str, count: int) -> Iterator[Sample]:
+    """The card fills half to two thirds of the frame's width, so its edge may be out of view."""
+    card = licence_back(text, serial)
+    for index in range(count):
+        random = np.random.default_rng([seed, len(Format) + 1, index])
+        condition = list(Condition)[index % len(Condition)]
+        yield Sample(_frame(random, card, random.uniform(2, 2.5), condition), condition, text)
+
+
 def view(labels: Sequence[MatLike], seed: int = 0, degrees: float = 25) -> MatLike:
     """A well-lit frame of labels that lie one below the other on a sheet."""
     random = np.random.default_rng(seed)

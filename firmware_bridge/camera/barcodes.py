@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache, partial
 
 import zxingcpp
@@ -28,6 +28,8 @@ _ZXING_FORMATS = {
 class Barcode:
     text: str
     format: Format
+    # A linear code beside what looks like a licence's PDF417: it may be the card's own number.
+    maybe_on_licence: bool = field(default=False, compare=False)
 
 
 # A barcode with its outline in the picture.

@@ -21,6 +21,11 @@ _NEIGHBOURS = np.ones((3, 3), np.uint8)
 _MIN_PARALLEL = 0.6
 _MIN_BAR_CELLS = 24
 _MIN_STACK_CELLS = 100
+_MAX_STACK_PIECES = 6
+# A licence's PDF417 is some 290 bars wide, and unreadable when smaller than this.
+_MIN_LICENCE_PX = 400
+# From its middle to the middle of any other code on the card, in lengths of the PDF417.
+_CARD_REACH = 0.8
 # Bounds the work on a picture that is stripes all over.
 _MAX_PATCHES = 96
 
@@ -33,7 +38,7 @@ class Patch:
     # The centres of its cells as rows of (x, y), in the full picture.
     points: MatLike
     cell_px: float
-    # Across the bars, in radians.
+    # Along the code, in radians.
     angle: float = 0.0
     score: float = 0.0
     # Patches in a row are taken as one code, but may be separate codes.
@@ -41,7 +46,7 @@ class Patch:
 
     def turned(self, angle: float) -> MatLike:
         """The points as (along `angle`, across it)."""
-        return self.points @ _rotation(angle)
+        return self.points @ rotation(angle)
 
     def frame(self) -> tuple[MatLike, float, float]:
         """The map to the picture from pixels along the code and along its bars, counted from its
@@ -57,7 +62,22 @@ class Patch:
         across = across - slope * (along - middle)
         height = max(math.sqrt(12) * float(across.std()), self.cell_px)
         sheared = np.array([[1, 0, middle], [slope, 1, across.mean()]])
-        return _rotation(self.angle) @ sheared, length, height
+        return rotation(self.angle) @ sheared, length, height
+
+    def outline(self) -> list[Point]:
+        return [(x, y) for x, y in cv2.convexHull(self.points.astype(np.float32))[:, 0].tolist()]
+
+    def could_be_a_licence(self) -> bool:
+        length, height = np.ptp(self.turned(self.angle), axis=0)
+        return bool(length > max(_MIN_LICENCE_PX, 2.2 * height))
+
+    def shares_a_card_with(self, corners: Sequence[Point]) -> bool:
+        ours = self.turned(self.angle)
+        length, height = np.ptp(ours, axis=0)
+        theirs = np.array(corners) @ rotation(self.angle)
+        along, across = abs(theirs.mean(axis=0) - (ours.min(axis=0) + ours.max(axis=0)) / 2)
+        apart = along > length / 2 or across > height
+        return bool(apart and max(along, across) < _CARD_REACH * length)
 
     def lies_within(self, outlines: Sequence[Sequence[Point]]) -> bool:
         shapes = [np.array(outline, np.float32) for outline in outlines]
@@ -69,7 +89,7 @@ class Patch:
         return inside > 0.7 * len(some)
 
 
-def _rotation(angle: float) -> MatLike:
+def rotation(angle: float) -> MatLike:
     cos, sin = math.cos(angle), math.sin(angle)
     return np.array([[cos, -sin], [sin, cos]])
 
@@ -94,10 +114,12 @@ class Edges:
     def __init__(self, small: MatLike, shrink: int) -> None:
         self._small = small
         self._cell_px = _CELL_PX * shrink
-        dx = cv2.Scharr(small, cv2.CV_32F, 1, 0, scale=1 / 16)
-        dy = cv2.Scharr(small, cv2.CV_32F, 0, 1, scale=1 / 16)
-        xy = _per_cell(dx * dy)
-        xx, yy = _per_cell(np.square(dx, out=dx)), _per_cell(np.square(dy, out=dy))
+        # Twice as fast in 16 bits as in floats. Only the very sharpest edges saturate.
+        dx, dy = cv2.Scharr(small, cv2.CV_16S, 1, 0), cv2.Scharr(small, cv2.CV_16S, 0, 1)
+        xx, yy, xy = (
+            _per_cell(cv2.multiply(one, other, scale=1 / 256))
+            for one, other in ((dx, dx), (dy, dy), (dx, dy))
+        )
         energy = xx + yy + 1
         self._strength = np.sqrt(energy)
         # The direction as a vector at twice its angle, so that a bar's two edges add up.
@@ -122,24 +144,32 @@ class Edges:
         return _best_first(_joined(_best_first(patches)[:_MAX_PATCHES]))
 
     def stacks(self) -> list[Patch]:
-        """Large patches of strong edges that run mostly one way, as in a PDF417."""
+        """Long, solid patches of strong edges that do not all run one way, as in a PDF417."""
         strength = cv2.blur(self._strength, (3, 3))
         dense = cv2.morphologyEx(strength, cv2.MORPH_OPEN, _NEIGHBOURS, iterations=2)
+        # A linear code nearby has stronger edges, and must not set the standard.
+        strongest = dense.max(where=self._parallel < _MIN_PARALLEL, initial=0)
+        mask = (dense > 0.55 * strongest).astype(np.uint8)
         patches = []
-        for cells in _components((dense > 0.55 * dense.max()).astype(np.uint8), _MIN_STACK_CELLS):
-            cos, sin = self._cos[cells].mean(), self._sin[cells].mean()
-            angle, score = math.atan2(sin, cos) / 2, float(dense[cells].sum())
-            patch = Patch(self._points(cells), self._cell_px, angle, score)
-            length, height = np.ptp(patch.turned(angle), axis=0)
-            solid = len(patch.points) * self._cell_px**2 > 0.6 * length * height
-            if solid and length > 1.3 * height and 0.15 < math.hypot(cos, sin) < 0.8:
+        for cells in _in_line(list(_components(mask, _MIN_STACK_CELLS // 2))):
+            points = self._points(cells)
+            patch = Patch(points, self._cell_px, _long_axis(points), float(dense[cells].sum()))
+            length, height = np.ptp(patch.turned(patch.angle), axis=0)
+            solid = len(points) >= max(_MIN_STACK_CELLS, 0.5 * length * height / self._cell_px**2)
+            if solid and length > 1.3 * height and self._looks_stacked(cells, patch.angle):
                 patches.append(patch)
         return _best_first(patches)
+
+    def _looks_stacked(self, cells: _Cells, angle: float) -> bool:
+        """Lettering is more uneven, and in bars or ribbed cloth more of the edges are upright."""
+        cos, sin, strength = self._cos[cells].mean(), self._sin[cells].mean(), self._strength[cells]
+        upright = cos * math.cos(2 * angle) + sin * math.sin(2 * angle)
+        return bool(0 < upright < 0.7 and strength.std() < 0.45 * strength.mean())
 
     def grids(self) -> Iterator[Patch]:
         """Patches of bright paper that are dense with mixed edges, the likeliest first."""
         mixed = cv2.erode(np.log(self._strength * (1.02 - self._parallel)), _NEIGHBOURS)
-        brightness = cv2.blur(_per_cell(self._small).astype(np.float32), (9, 9))
+        brightness = cv2.blur(_per_cell(self._small), (9, 9))
         surroundings = cv2.blur(self._strength, (25, 25))
         merit = cv2.blur(mixed, (5, 5)) + np.log((brightness + 1) / np.sqrt(surroundings))
         usual = float(np.median(merit[::4, ::4]))
@@ -160,7 +190,8 @@ class Edges:
 
 
 def _per_cell(values: MatLike) -> MatLike:
-    return halved(halved(values))  # OpenCV halves much faster than it quarters.
+    # OpenCV halves much faster than it quarters.
+    return halved(halved(values)).astype(np.float32)
 
 
 def _components(mask: MatLike, min_cells: int) -> Iterator[_Cells]:
@@ -169,6 +200,32 @@ def _components(mask: MatLike, min_cells: int) -> Iterator[_Cells]:
         if label and cells >= min_cells:
             rows, columns = np.nonzero(labels[top : top + height, left : left + width] == label)
             yield rows + top, columns + left
+
+
+def _long_axis(points: MatLike) -> float:
+    centred = points - points.mean(axis=0)
+    (xx, xy), (_, yy) = centred.T @ centred
+    return math.atan2(2 * xy, xx - yy) / 2
+
+
+def _thickness(points: MatLike) -> float:
+    return float((points @ rotation(_long_axis(points))[:, 1]).std())
+
+
+def _in_line(pieces: list[_Cells]) -> Iterator[_Cells]:
+    """Glare or a smear cuts a PDF417 into pieces that together are no thicker than apart."""
+    blobs = sorted(map(np.column_stack, pieces), key=len, reverse=True)[:_MAX_STACK_PIECES]
+    while blobs:
+        whole, *others = blobs
+        blobs = []
+        for other in others:
+            both = np.vstack([whole, other])
+            near = cv2.contourArea(cv2.convexHull(both.astype(np.int32))) < 1.6 * len(both)
+            if near and _thickness(both) < 1.25 * max(_thickness(whole), _thickness(other)):
+                whole = both
+            else:
+                blobs.append(other)
+        yield tuple(whole.T)
 
 
 def _best_first(patches: list[Patch]) -> list[Patch]:

@@ -1,4 +1,4 @@
-"""Second tries at two-dimensional codes that a plain scan missed.
+"""Second tries at QR and Data Matrix codes that a plain scan missed.
 
 These carry strong error correction, so a single reading can be trusted.
 """
@@ -21,8 +21,6 @@ _SIDES_PX = (128, 160, 192)
 _LENS_PX = 0.8
 # 0 if fine detail is the same every way, 1 if it is all streaks.
 _MIN_STREAKING = 0.3
-# Four pixels for each bar of the widest licence.
-_STACK_WIDTH_PX = 1800
 
 
 def read_grid(
@@ -43,31 +41,6 @@ def read_grid(
         ]
         if found or not persist:
             return found
-    return []
-
-
-def read_stack(grey: MatLike, patch: Patch) -> list[Located]:
-    """The PDF417 in the patch. zxing-cpp reads one only within about two degrees of level."""
-    frame, length, height = patch.frame()
-    # The wide bars at both ends have few edges, so they lie outside the patch.
-    width, height = 1.3 * length + 8 * patch.cell_px, 1.3 * height + 4 * patch.cell_px
-    zoom = min(2.0, _STACK_WIDTH_PX / width)
-    for slope in (0, 0.04, -0.04):
-        to_picture = frame @ [
-            [1 / zoom, 0, -width / 2],
-            [slope / zoom, 1, -(height + slope * width) / 2],
-            [0, 0, 1],
-        ]
-        level = cv2.warpAffine(
-            grey,
-            to_picture,
-            (round(width * zoom), round(height)),
-            flags=cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP,
-            borderMode=cv2.BORDER_REPLICATE,
-        )
-        sharp = cv2.addWeighted(level, 2, cv2.blur(level, (7, 1)), -1, 0)
-        for barcode, _ in scan(sharp, [Format.PDF417]):
-            return [(barcode, cv2.convexHull(patch.points.astype(np.float32))[:, 0].tolist())]
     return []
 
 
@@ -118,7 +91,11 @@ def _direction_of_movement(levels: MatLike) -> int | None:
 def _black_and_white(levels: MatLike, *, reach_px: int, faintest: float) -> MatLike:
     """Twice the size, cut between ink and paper. Closing follows the paper into a smear."""
     window = np.ones((reach_px, reach_px), np.uint8)
-    paper = cv2.blur(cv2.morphologyEx(levels, cv2.MORPH_CLOSE, window), (3, 3))
-    contrast = paper - cv2.blur(cv2.erode(levels, window), window.shape)
+    # OpenCV finds the lightest and darkest several times faster in bytes.
+    low, high, _, _ = cv2.minMaxLoc(levels)
+    levels = (levels - low) * (255 / (high - low + 1))
+    coarse = cv2.convertScaleAbs(levels)
+    paper = cv2.boxFilter(cv2.morphologyEx(coarse, cv2.MORPH_CLOSE, window), cv2.CV_32F, (3, 3))
+    contrast = paper - cv2.boxFilter(cv2.erode(coarse, window), cv2.CV_32F, window.shape)
     above_cut = levels - paper + np.maximum(contrast / 2, faintest * float(contrast.mean()))
     return np.asarray(cv2.resize(above_cut, None, fx=2, fy=2) > 0).view(np.uint8)

@@ -1,14 +1,16 @@
 """From a grey picture to the barcodes in it: find likely patches, then work on those alone."""
 
 from collections.abc import Collection, Iterable
+from dataclasses import replace
 
 from cv2.typing import MatLike
 
 from firmware_bridge.camera.barcodes import Barcode, Located, Point, distinct, scan
 from firmware_bridge.camera.linear import straighten
 from firmware_bridge.camera.locate import Edges, Patch, halved, patch_at
-from firmware_bridge.camera.matrix import read_grid, read_stack
+from firmware_bridge.camera.matrix import read_grid
 from firmware_bridge.camera.settings import LINEAR, WITHOUT_CHECKSUM, Format
+from firmware_bridge.camera.stacked import read_stack
 
 # Too small to hold a code, or to be halved into cells.
 _MIN_SIDE_PX = 16
@@ -26,20 +28,26 @@ def read_frame(grey: MatLike, formats: Collection[Format]) -> list[Barcode]:
     shrink = 1 if max(grey.shape) <= _SMALL_FRAME_PX else 2
     small = grey if shrink == 1 else halved(grey)
     # zxing-cpp's own search is cheap for QR and level PDF417; for Data Matrix only when smaller.
-    search.found += scan(grey, {Format.QR, Format.PDF417}.intersection(formats), downscale=True)
-    matrix = {Format.DATA_MATRIX}.intersection(formats)
-    for barcode, corners in scan(small, matrix, rotate=True, downscale=True):
+    search.found += scan(grey, {Format.QR, Format.PDF417}.intersection(formats))
+    square = {Format.QR, Format.DATA_MATRIX}.intersection(formats)
+    for barcode, corners in scan(small, square, rotate=True, downscale=True):
         search.found.append((barcode, [(x * shrink, y * shrink) for x, y in corners]))
     edges, coarse = Edges(small, shrink), Edges(halved(small), 2 * shrink)
     search.bars(edges.bars(), persist=1, glance=3)
     # A code held close has bars too wide for the finer cells.
     search.bars(coarse.bars(), persist=0, glance=1)
-    search.stacks(edges, most=1)
+    licences = search.stacks(edges, most=1, persist=False)
     if search.found:
         search.grids(edges.grids(), persist=0, glance=1)
     else:
         search.grids(edges.grids(), persist=1, glance=0)
-    return search.barcodes()
+    return distinct(_marked(located, licences) for located in search.found)
+
+
+def _marked(located: Located, licences: list[Patch]) -> Barcode:
+    barcode, corners = located
+    beside = barcode.format in LINEAR and any(each.shares_a_card_with(corners) for each in licences)
+    return replace(barcode, maybe_on_licence=beside)
 
 
 def read_still(grey: MatLike, formats: Collection[Format]) -> list[Barcode]:
@@ -51,7 +59,7 @@ def read_still(grey: MatLike, formats: Collection[Format]) -> list[Barcode]:
     while min(small.shape) >= _MIN_SIDE_PX:
         edges = Edges(small, shrink)
         search.bars(edges.bars(), persist=8, glance=16)
-        search.stacks(edges, most=3)
+        search.stacks(edges, most=3, persist=True)
         search.grids(edges.grids(), persist=4, glance=4)
         small, shrink = halved(small), 2 * shrink
     for barcode, corners in plain:
@@ -90,10 +98,17 @@ class _Search:
             persist -= found == []
             patches = sorted([*patches, *patch.parts], key=lambda patch: -patch.score)
 
-    def stacks(self, edges: Edges, *, most: int) -> None:
-        for patch in edges.stacks()[:most] if self._stacked else []:
-            if not self._is_read(patch):
-                self.found += read_stack(self._grey, patch)
+    def stacks(self, edges: Edges, *, most: int, persist: bool) -> list[Patch]:
+        """Returns all that could be a licence's PDF417, read or not."""
+        if not self._stacked:
+            return []
+        read = [patch_at(at) for barcode, at in self.found if barcode.format is Format.PDF417]
+        unread = [patch for patch in edges.stacks() if not self._is_read(patch)]
+        for patch in unread[:most]:
+            self.found += read_stack(
+                self._grey, patch, persist=persist or patch.could_be_a_licence()
+            )
+        return [patch for patch in read + unread if patch.could_be_a_licence()]
 
     def grids(self, patches: Iterable[Patch], *, persist: int, glance: int) -> None:
         if not self._square:

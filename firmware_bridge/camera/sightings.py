@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 
 from firmware_bridge.camera.barcodes import Barcode
-from firmware_bridge.camera.settings import TRUNCATABLE, WITHOUT_CHECKSUM, CameraSettings
+from firmware_bridge.camera.settings import LINEAR, TRUNCATABLE, WITHOUT_CHECKSUM, CameraSettings
 from firmware_bridge.licence import is_licence
 from firmware_bridge.reads import Read, Unreadable
 
@@ -23,6 +23,8 @@ _SETTLE_FRAMES = 3
 _CARD_SWAP_S = 0.35
 # A code held this long is being presented, and is not just drifting through the view.
 _DELIBERATE_S = 0.95
+# A licence's PDF417 needs a steadier hand than the card's own number printed beside it.
+_LICENCE_S = 2.95
 # On a slow machine a long time may be only one frame, which may just have been blurred.
 _FORGET_FRAMES = 3
 
@@ -49,10 +51,16 @@ class _Sighting:
     frames: int = 0
     frames_missed: int = 0
     checksummed: bool = False
+    beside_licence: bool = False
+    only_linear: bool = True
     # It came straight after a card, so it may be the next one on a sheet.
     follows_card: bool = False
     # Reported, or ruled out for as long as it stays in view.
     spent: bool = False
+
+    @property
+    def maybe_on_licence(self) -> bool:
+        return self.kind is _Kind.TAG and self.beside_licence and self.only_linear
 
     def held_for(self, seconds: float) -> bool:
         return self.frames >= _SETTLE_FRAMES and self.last_s - self.first_s >= seconds
@@ -102,6 +110,8 @@ class Sightings:
         seen.last_s = now_s
         seen.frames_missed = 0
         seen.checksummed |= barcode.format not in WITHOUT_CHECKSUM
+        seen.beside_licence |= barcode.maybe_on_licence
+        seen.only_linear &= barcode.format in LINEAR
 
     def _kind(self, barcode: Barcode) -> _Kind:
         key = _key(barcode.text)
@@ -127,6 +137,9 @@ class Sightings:
             card.spent |= self._sheet_in_view
         return [Unreadable(_SEVERAL_CARDS)] if self._sheet_in_view and not warned else []
 
+    def _licence_in_view(self) -> bool:
+        return any(seen.kind is _Kind.LICENCE for seen in self._recent.values())
+
     def _is_bystander(self, seen: _Sighting) -> bool:
         """Whether the code is only in view because it is printed beside the one that is meant."""
         others = [other for other in self._recent.values() if other is not seen]
@@ -138,6 +151,8 @@ class Sightings:
                 _same_tag(number, other.text) and other.last_s >= seen.first_s - _SETTLE_S
                 for other in others
             )
+        if seen.maybe_on_licence and self._licence_in_view():
+            return True
         return seen.kind is _Kind.TAG and any(
             other.kind is _Kind.TAG and other.spent and _same_tag(seen.text, other.text)
             for other in others
@@ -161,6 +176,8 @@ def _is_certain(seen: _Sighting) -> bool:
         return seen.held_for(_SETTLE_S)
     if seen.kind is _Kind.FOREIGN:
         return seen.held_for(_DELIBERATE_S)
+    if seen.maybe_on_licence:
+        return seen.held_for(_LICENCE_S)
     return seen.checksummed or seen.frames >= 2
 
 
@@ -168,6 +185,7 @@ def _as_read(seen: _Sighting, in_frame: list[_Sighting]) -> Read | Unreadable:
     if seen.kind is _Kind.FOREIGN:
         return Unreadable(_FOREIGN)
     several = seen.kind is _Kind.TAG and any(
-        other.kind is _Kind.TAG and not _same_tag(seen.text, other.text) for other in in_frame
+        other.kind is _Kind.TAG and not (other.maybe_on_licence or _same_tag(seen.text, other.text))
+        for other in in_frame
     )
     return Read(seen.text, one_of_several=several)
