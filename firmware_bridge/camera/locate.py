@@ -6,7 +6,7 @@ most do, and in a QR code or Data Matrix they do not.
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
@@ -151,14 +151,18 @@ class Edges:
         strongest = dense.max(where=self._parallel < _MIN_PARALLEL, initial=0)
         mask = (dense > 0.55 * strongest).astype(np.uint8)
         patches = []
-        for cells in _in_line(list(_components(mask, _MIN_STACK_CELLS // 2))):
-            points = self._points(cells)
-            patch = Patch(points, self._cell_px, _long_axis(points), float(dense[cells].sum()))
-            length, height = np.ptp(patch.turned(patch.angle), axis=0)
-            solid = len(points) >= max(_MIN_STACK_CELLS, 0.5 * length * height / self._cell_px**2)
-            if solid and length > 1.3 * height and self._looks_stacked(cells, patch.angle):
-                patches.append(patch)
+        for guesses in _in_line(list(_components(mask, _MIN_STACK_CELLS // 2))):
+            if likely := [patch for cells in guesses if (patch := self._stack(cells, dense))]:
+                patches.append(replace(likely[0], parts=tuple(likely[1:])))
         return _best_first(patches)
+
+    def _stack(self, cells: _Cells, dense: MatLike) -> Patch | None:
+        points = self._points(cells)
+        patch = Patch(points, self._cell_px, _long_axis(points), float(dense[cells].sum()))
+        length, height = np.ptp(patch.turned(patch.angle), axis=0)
+        solid = len(points) >= max(_MIN_STACK_CELLS, 0.5 * length * height / self._cell_px**2)
+        fits = solid and length > 1.3 * height and self._looks_stacked(cells, patch.angle)
+        return patch if fits else None
 
     def _looks_stacked(self, cells: _Cells, angle: float) -> bool:
         """Lettering is more uneven, and in bars or ribbed cloth more of the edges are upright."""
@@ -212,12 +216,15 @@ def _thickness(points: MatLike) -> float:
     return float((points @ rotation(_long_axis(points))[:, 1]).std())
 
 
-def _in_line(pieces: list[_Cells]) -> Iterator[_Cells]:
-    """Glare or a smear cuts a PDF417 into pieces that together are no thicker than apart."""
+def _in_line(pieces: list[_Cells]) -> Iterator[list[_Cells]]:
+    """Glare or a smear cuts a PDF417 into pieces that together are no thicker than apart.
+
+    Gives the pieces joined and then, since clutter can lie in line too, the largest alone.
+    """
     blobs = sorted(map(np.column_stack, pieces), key=len, reverse=True)[:_MAX_STACK_PIECES]
     while blobs:
-        whole, *others = blobs
-        blobs = []
+        largest, *others = blobs
+        whole, blobs = largest, []
         for other in others:
             both = np.vstack([whole, other])
             near = cv2.contourArea(cv2.convexHull(both.astype(np.int32))) < 1.6 * len(both)
@@ -225,7 +232,7 @@ def _in_line(pieces: list[_Cells]) -> Iterator[_Cells]:
                 whole = both
             else:
                 blobs.append(other)
-        yield tuple(whole.T)
+        yield [tuple(each.T) for each in ([whole] if whole is largest else [whole, largest])]
 
 
 def _best_first(patches: list[Patch]) -> list[Patch]:

@@ -102,7 +102,12 @@ class _Search:
         """Returns all that could be a licence's PDF417, read or not."""
         if not self._stacked:
             return []
-        read = [patch_at(at) for barcode, at in self.found if barcode.format is Format.PDF417]
+        # One that zxing-cpp found by itself comes with its four corners.
+        read = [
+            patch_at(outline)
+            for barcode, outline in self.found
+            if barcode.format is Format.PDF417 and len(outline) == 4
+        ]
         unread = [patch for patch in edges.stacks() if not self._is_read(patch)]
         for patch in unread[:most]:
             self.found += read_stack(

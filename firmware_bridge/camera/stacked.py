@@ -20,11 +20,12 @@ _MAX_TAPER = 0.4
 
 def read_stack(grey: MatLike, patch: Patch, *, persist: bool) -> list[Located]:
     """Without `persist`, only the likeliest way to level it is tried."""
-    for level in islice(_levellings(grey, patch), None if persist else 1):
-        smooth = cv2.blur(level, (1, 3))
-        for tried in (cv2.addWeighted(smooth, 2, cv2.blur(smooth, (7, 1)), -1, 0), smooth):
-            for barcode, _ in scan(tried, [Format.PDF417]):
-                return [(barcode, patch.outline())]
+    for guess in (patch, *patch.parts):
+        for level in islice(_levellings(grey, guess), None if persist else 1):
+            smooth = cv2.blur(level, (1, 3))
+            for tried in (cv2.addWeighted(smooth, 2, cv2.blur(smooth, (7, 1)), -1, 0), smooth):
+                for barcode, _ in scan(tried, [Format.PDF417]):
+                    return [(barcode, guess.outline())]
     return []
 
 

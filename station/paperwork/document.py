@@ -174,7 +174,7 @@ class Document:
         canvas = self._canvas
         if key not in self._stamps:
             self._stamps[key] = f"stamp{len(self._stamps)}"
-            width, height = self._point((self.page.width, 0))
+            width, height = (round(side) for side in self._point((self.page.width, 0)))
             canvas.beginForm(self._stamps[key], -width, 0, width, 2 * height)
             draw()
             canvas.endForm()

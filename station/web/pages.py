@@ -14,5 +14,5 @@ _templates = Environment(
 )
 
 
-def page(template: str, status_code: int = 200, **values: object) -> HTMLResponse:
+def page(template: str, status_code: int = 200, /, **values: object) -> HTMLResponse:
     return HTMLResponse(_templates.get_template(template).render(values), status_code)

@@ -18,8 +18,9 @@ from pyzbar import pyzbar
 from firmware_bridge.camera.barcodes import scan
 from firmware_bridge.camera.pipeline import read_frame, read_still
 from firmware_bridge.camera.settings import DEFAULT_FORMATS, LINEAR, Format
-from simulators.frames import TAG_PATTERN, Condition, samples
+from simulators.frames import TAG_PATTERN, Condition, licence_samples, samples
 from tests.support.photos import ABSENT, photos
+from tests.support.pictures import LICENCE
 
 # The pipeline's constants were chosen on seed 1.
 SEED = int(os.environ.get("TAGTRAIL_SEED", "2"))
@@ -105,6 +106,19 @@ def _frames():
         yield f"{kind}: median no slower than plain", ours.percentile(50) <= plain.percentile(50)
 
 
+def _licences():
+    ours = plain = unmarked = 0
+    for sample in licence_samples(SEED, LICENCE, "0412345678", FRAMES):
+        found = read_frame(sample.grey, DEFAULT_FORMATS)
+        ours += LICENCE in _texts(found)
+        plain += any(code.bytes == LICENCE.encode() for code in zxingcpp.read_barcodes(sample.grey))
+        unmarked += any(code.text != LICENCE and not code.maybe_on_licence for code in found)
+    print(
+        f"  {FRAMES} licences: TagTrail read {ours}, zxing-cpp {plain}; "
+        f"the card's own number looked like a tag in {unmarked}"
+    )
+
+
 def _delay_to_others():
     """How late another reader's thread wakes while frames are decoded without a pause."""
     frames = [sample.grey for sample in samples(SEED, Format.CODE_128, 70)]
@@ -161,6 +175,7 @@ def _photographs(everything):
 def main():
     cv2.setNumThreads(1)
     targets = dict(_frames())
+    _licences()
     _delay_to_others()
     if everything := photos():
         targets.update(_photographs(everything))

@@ -3,14 +3,14 @@
 import time
 from contextlib import closing
 
-from simulators.processes import spawn
+from simulators.processes import free_port, spawn
 from tests.benchmarks._shared import bench_site, metric, show
 from tests.support.browser import chromium
 from tests.support.cli import tagtrail
 from tests.support.nats import NatsCluster
 from tests.support.postgres import Postgres
 from tests.support.site import accepts_connections, start_together
-from tests.support.system import free_port, program, wait_until
+from tests.support.system import program, wait_until
 
 
 def main():

@@ -7,6 +7,7 @@ from contextlib import closing
 import hl7
 import pytest
 
+from simulators.processes import free_port
 from station.incident.events.lifecycle import IncidentOpened
 from station.incident.events.patient import Arrived, Disposed, Disposition
 from station.journal.node import Node
@@ -14,7 +15,7 @@ from station.journal.outbox import Outbox
 from tests.support.cli import refusal, tagtrail
 from tests.support.hospital import Engine, assert_strictly_valid, control_id, gist
 from tests.support.site import start_together, wait_for_patient
-from tests.support.system import free_port, wait_until
+from tests.support.system import wait_until
 
 
 @pytest.fixture

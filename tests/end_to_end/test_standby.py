@@ -6,6 +6,7 @@ import socket
 import pytest
 
 from simulators.incident import generate
+from simulators.processes import free_port
 from station.incident.events.agency import Hospital, HospitalListed
 from station.incident.events.lifecycle import IncidentClosed
 from station.journal.node import Node, read_picture
@@ -17,7 +18,7 @@ from tests.support.site import (
     wait_for_patient,
     wait_for_truth,
 )
-from tests.support.system import free_port, wait_until
+from tests.support.system import wait_until
 
 
 @pytest.fixture

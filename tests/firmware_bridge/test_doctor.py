@@ -17,7 +17,7 @@ from firmware_bridge.reads import Medium, Read, ReaderSetupError
 from firmware_bridge.specs import parse_spec
 from simulators.devices.chips import ntag, text_record
 from simulators.devices.pn532 import Pn532
-from simulators.processes import spawn
+from simulators.processes import free_port, spawn
 from simulators.replay import SerialReplay, replay_cards
 from simulators.scanner import SerialScanner
 from station.cli.machine_checks import check_broker, check_clock, check_disk
@@ -26,7 +26,7 @@ from station.cli.reader_watch import watch
 from station.incident.errors import RefusedError
 from tests.support.cli import COMMAND, environment, refusal, tagtrail
 from tests.support.site import Mosquitto
-from tests.support.system import free_port, wait_until
+from tests.support.system import wait_until
 
 CATALOGUE = load_catalogue()
 ACR122U, UID = "072f:2200", "047BCB51962280"

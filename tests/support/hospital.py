@@ -12,7 +12,8 @@ from hl7.mllp import start_hl7_server
 from hl7apy.consts import VALIDATION_LEVEL
 from hl7apy.parser import parse_message
 
-from tests.support.system import free_port, wait_until
+from simulators.processes import free_port
+from tests.support.system import wait_until
 
 
 def field(message, path):

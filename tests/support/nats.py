@@ -2,9 +2,9 @@
 
 import subprocess
 
-from simulators.processes import spawn
+from simulators.processes import free_port, spawn
 from tests.support.site import accepts_connections
-from tests.support.system import free_port, program, wait_until
+from tests.support.system import program, wait_until
 
 
 class NatsCluster:

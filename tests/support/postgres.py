@@ -13,8 +13,8 @@ from pathlib import Path
 
 import psycopg
 
-from simulators.processes import spawn
-from tests.support.system import free_port, lacking, wait_until
+from simulators.processes import free_port, spawn
+from tests.support.system import lacking, wait_until
 
 
 class Postgres:

@@ -14,8 +14,8 @@ from firmware_bridge.discovery import UsbBus
 from firmware_bridge.reads import Read
 from firmware_bridge.supervisor import Readers
 from simulators.devices.pcsc import VirtualAcr122u
-from simulators.processes import spawn
-from tests.support.system import free_port, lacking, program, wait_until
+from simulators.processes import free_port, spawn
+from tests.support.system import lacking, program, wait_until
 
 _VPCD = Path("/usr/lib/pcsc/drivers/serial/libifdvpcd.so")
 

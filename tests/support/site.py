@@ -6,11 +6,11 @@ import subprocess
 
 import httpx
 
-from simulators.processes import CollectorProcess, StationProcess, spawn
+from simulators.processes import CollectorProcess, StationProcess, free_port, spawn
 from simulators.proxy import LinkProxy
 from simulators.scene import patients_in
 from tests.support.cli import tagtrail
-from tests.support.system import free_port, program, wait_until
+from tests.support.system import program, wait_until
 
 
 def accepts_connections(port):

@@ -7,8 +7,6 @@ from pathlib import Path
 
 import pytest
 
-from simulators.processes import free_port as free_port
-
 ROOT = Path(__file__).resolve().parents[2]
 
 

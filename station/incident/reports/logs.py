@@ -11,7 +11,7 @@ from station.incident.reports.source import Source
 
 TAG = Column("Tag number", 22, "tag")
 _COLOUR = Column("Tag colour", 19)
-_AGE_SEX = Column("Age/sex", 14, personal=True)
+_AGE_SEX = Column("Age/sex", 16, personal=True)
 _WHO = Column("Name or description", 45, personal=True)
 _DEAD = (Disposition.DECEASED, Disposition.MORGUE)
 _NOT_TRANSPORTED = {

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from firmware_bridge.camera.barcodes import Barcode
 from firmware_bridge.camera.pipeline import read_frame, read_still
 from firmware_bridge.camera.settings import DEFAULT_FORMATS, LINEAR, Format
-from simulators.frames import label, samples, view
+from simulators.frames import label, licence_back, samples, view
 from tests.support.photos import ABSENT, photos
 from tests.support.pictures import LICENCE
 
@@ -37,6 +37,15 @@ def test_most_poor_frames_are_read_and_none_wrongly(symbology):
     ]
     assert all(read <= {text} for text, read in results)
     assert sum(bool(read) for _, read in results) >= 0.85 * len(results)
+
+
+def test_a_licence_is_read_askew_and_the_cards_own_number_is_marked():
+    card = licence_back(LICENCE, "0412345678")
+    views = [view([card], seed=degrees, degrees=degrees) for degrees in (5, 20, 160, 195, 345)]
+    frames = [read_frame(grey, DEFAULT_FORMATS) for grey in views]
+    assert all(LICENCE in texts(frame) for frame in frames)
+    serials = [code for frame in frames for code in frame if code.text != LICENCE]
+    assert serials and all(code.maybe_on_licence for code in serials)
 
 
 def test_clutter_reads_as_nothing():

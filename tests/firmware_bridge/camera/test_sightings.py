@@ -143,3 +143,14 @@ def test_a_foreign_code_warns_only_when_held_up_alone():
     assert camera.sees("SERIAL-7", "A100", frames=30) == [Read("A100")]
     assert camera.sees(frames=30) + camera.sees("SERIAL-7", frames=5) == []
     assert is_one_warning(camera.sees("SERIAL-7", frames=50), "not one of this agency's tags")
+
+
+def test_the_number_printed_beside_a_licence_is_no_tag():
+    camera, serial = Camera(), Barcode("0412345678", Format.CODE_128, maybe_on_licence=True)
+    assert camera.sees(serial, frames=20) == []
+    assert camera.sees(serial, Barcode(LICENCE, Format.PDF417), frames=50) == [Read(LICENCE)]
+
+
+def test_a_tag_beside_what_only_looks_like_a_licence_is_read_when_held():
+    tag = Barcode("A100", Format.CODE_128, maybe_on_licence=True)
+    assert Camera().sees(tag, frames=31) == [Read("A100")]

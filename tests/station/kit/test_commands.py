@@ -15,8 +15,10 @@ import pytest
 import typer
 from cryptography import x509
 
+from simulators.processes import free_port
 from station.cli.main import build_app
 from station.incident.errors import RefusedError
+from station.incident.events.patient import Described, Details
 from station.journal.node import Node
 from station.kit import credentials
 from station.kit.access_log import AccessLog, read_access_log
@@ -25,7 +27,7 @@ from station.kit.folder import COLLECTOR_HOST, Kit
 from station.kit.member import Member
 from station.kit.records import Directory
 from tests.support.pdf import codes, page_images, page_texts
-from tests.support.system import ROOT, free_port
+from tests.support.system import ROOT
 
 COMMAND = typer.main.get_command(build_app())
 KIT = Path("kit")
@@ -242,7 +244,7 @@ def test_mosquitto_lets_only_the_chosen_collect(run):
     run("kit mosquitto -o broker --collector base --installed-at /etc/mosquitto/tagtrail")
     assert re.findall("^user (.*)", Path("broker/acl").read_text(), re.M) == ["base@collector"]
     assert "acl_file /etc/mosquitto/tagtrail/acl" in Path("broker/mosquitto.conf").read_text()
-    assert "reload Mosquitto" in run("revoke spare")
+    assert "reload the broker" in run("revoke spare")
 
 
 def test_the_access_log_is_shown_as_text(run, desk):
@@ -266,6 +268,7 @@ def test_the_access_log_is_shown_as_text(run, desk):
 def test_a_command_that_gives_out_personal_details_is_logged(run, desk, monkeypatch, line):
     monkeypatch.setenv("SUDO_USER", "pat")
     desk.scan("MERCY", "A100")
+    desk.record(Described("A100", Details(name="Ada Okafor")))
     AccessLog(desk.node)
     run(f"{line} --data {desk.data}")
     (entry,) = read_access_log(desk.data)

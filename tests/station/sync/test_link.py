@@ -4,11 +4,11 @@ import socket
 
 import pytest
 
+from simulators.processes import free_port
 from station.sync.address import Address
 from station.sync.broker import EmbeddedBroker
 from station.sync.link import Link, LinkSettings
 from tests.support.mqtt import Listener, MqttClient
-from tests.support.system import free_port
 
 
 @pytest.fixture

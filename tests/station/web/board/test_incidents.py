@@ -96,13 +96,13 @@ def test_exceptions_come_worst_first_and_each_cure_cures(desk, api):
     api.post("supplies/requests", item="Oxygen", quantity=2)
     found = api.exceptions()
     worst_first = "red_waiting overdue wrong_hospital retriage_due no_category untold supplies"
-    assert [kind for kind in found if kind != "no_link"] == worst_first.split()
+    assert list(found) == worst_first.split()
     for cases in found.values():
         cure = cases[0]["cures"][0]
         answer = api.http.post(cure["post"], json=cure["body"]) if cure["post"] else None
         assert (answer or api.http.get(cure["page"])).status_code == 200
     assert [case["tag"] for case in api.exceptions()["red_waiting"]] == ["R01", "N01"]
-    assert api.exceptions().keys() == {"no_link", "red_waiting"}
+    assert api.exceptions().keys() == {"red_waiting"}
 
 
 def test_walk_ins_do_not_hide_ribbons_that_never_came_in(desk, api):
@@ -156,3 +156,10 @@ def test_an_uploaded_plan_gives_its_labels(api):
     level = api.get("level")
     assert (level["categories"]["red"]["label"], level["ambulances"]) == ("P1", 3)
     assert api.http.get("/api/v1/plans/uk").content == plan
+
+
+def test_a_station_that_is_cut_off_says_so_before_anything_else(served_desk):
+    desk = served_desk.afresh()
+    desk.scan("treatment", "A100")
+    groups = served_desk.http.get(f"incidents/{desk.incident.id}/exceptions").json()
+    assert groups[0]["kind"] == "no_link"
