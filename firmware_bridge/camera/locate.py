@@ -125,7 +125,8 @@ class Edges:
         # The direction as a vector at twice its angle, so that a bar's two edges add up.
         self._cos = cv2.blur((xx - yy) / energy, (3, 3))
         self._sin = cv2.blur(2 * xy / energy, (3, 3))
-        self._parallel = cv2.magnitude(self._cos, self._sin)
+        # Where edges saturate, it would come out above 1.
+        self._parallel = np.minimum(cv2.magnitude(self._cos, self._sin), 1)
 
     def bars(self) -> list[Patch]:
         """Patches of parallel edges, the likeliest first."""

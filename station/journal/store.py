@@ -17,6 +17,8 @@ from station.journal.schema import events, runs, set_aside, state
 _SET_ASIDE_KEPT = 200
 _SET_ASIDE_BYTES = 4096
 _PAGE_ROWS = 5000
+# Well below the number of values that either database takes in one statement.
+_RUNS_PER_QUERY = 500
 
 
 class Entry(NamedTuple):
@@ -64,11 +66,6 @@ _OF_RUN = (
     .order_by(events.c.seq)
     .limit(sa.bindparam("most"))
 )
-_EXTENT = sa.select(runs.c.contiguous, runs.c.highest).where(runs.c.run == sa.bindparam("run"))
-_SET_EXTENT = sa.text(
-    "INSERT INTO runs VALUES (:run, :contiguous, :highest, :own, 0) ON CONFLICT (run) "
-    "DO UPDATE SET contiguous = excluded.contiguous, highest = excluded.highest"
-)
 _SET_STATE = sa.text(
     "INSERT INTO state VALUES (:key, :value) ON CONFLICT (key) DO UPDATE SET value = excluded.value"
 )
@@ -81,11 +78,15 @@ def shelf_of(event: Event) -> str:
 class Journal:
     def __init__(self, database: Database) -> None:
         self.database = database
-        slot = "?" if database.file else "%s"
+        slot = self._slot = "?" if database.file else "%s"
         # Straight to the driver: building a dictionary per row would double a backlog's cost.
         self._insert = (
             "INSERT INTO events (run, seq, shelf, personal, stored_by, checksum, payload) "
             f"VALUES ({', '.join([slot] * 7)}) ON CONFLICT (run, seq) DO NOTHING"
+        )
+        self._set_extent = (
+            f"INSERT INTO runs VALUES ({', '.join([slot] * 4)}, 0) ON CONFLICT (run) "
+            "DO UPDATE SET contiguous = excluded.contiguous, highest = excluded.highest"
         )
 
     def append(
@@ -105,9 +106,15 @@ class Journal:
             rows.append((event.run, event.seq, shelf, event.personal, stored_by, checksum, payload))
         with self.database.writing() as connection:
             before = connection.scalar(_LAST_POSITION) or 0
+            held = dict(self._extents_of(connection, list(seqs)))
             if rows:
                 connection.exec_driver_sql(self._insert, rows)
-            extents = {run: _extend(connection, run, new, own) for run, new in seqs.items()}
+            extents = {
+                run: _extended(connection, run, held.get(run, Extent()), new)
+                for run, new in seqs.items()
+            }
+            if marks := [(run, *extent, own) for run, extent in extents.items()]:
+                connection.exec_driver_sql(self._set_extent, marks)
             for key, value in (with_state or {}).items():
                 connection.execute(_SET_STATE, {"key": key, "value": value})
             return Appended(before, connection.scalar(_LAST_POSITION) or 0, extents)
@@ -230,6 +237,17 @@ class Journal:
         with self.database.reading() as connection:
             return connection.scalar(sa.select(sa.func.max(set_aside.c.number))) or 0
 
+    def _extents_of(
+        self, connection: sa.Connection, names: list[str]
+    ) -> Iterator[tuple[str, Extent]]:
+        """A feed holds a little of every station's run, so they are asked for together."""
+        for first in range(0, len(names), _RUNS_PER_QUERY):
+            some = tuple(names[first : first + _RUNS_PER_QUERY])
+            slots = ", ".join([self._slot] * len(some))
+            query = f"SELECT run, contiguous, highest FROM runs WHERE run IN ({slots})"
+            for run, contiguous, highest in connection.exec_driver_sql(query, some).all():
+                yield run, Extent(contiguous, highest)
+
     def _rows(self, query: sa.Select[Any], **values: object) -> list[Row]:
         with self.database.reading() as connection:
             rows = list(map(Row._make, connection.execute(query, values).all()))
@@ -243,8 +261,8 @@ def is_whole(payload: object, checksum: object) -> bool:
     return isinstance(payload, bytes) and crc32(payload) == checksum
 
 
-def _extend(connection: sa.Connection, run: str, new: list[int], own: bool) -> Extent:
-    contiguous, highest = connection.execute(_EXTENT, {"run": run}).first() or Extent()
+def _extended(connection: sa.Connection, run: str, before: Extent, new: list[int]) -> Extent:
+    contiguous, highest = before
     had_gap = highest > contiguous
     highest = max(highest, *new)
     held = sorted(new)
@@ -254,6 +272,4 @@ def _extend(connection: sa.Connection, run: str, new: list[int], own: bool) -> E
     for seq in held:
         if seq == contiguous + 1:
             contiguous = seq
-    values = {"run": run, "contiguous": contiguous, "highest": highest, "own": own}
-    connection.execute(_SET_EXTENT, values)
     return Extent(contiguous, highest)

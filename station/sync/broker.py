@@ -3,10 +3,14 @@
 amqtt 0.12 enforces neither keep-alive nor a packet size, leaves a replaced connection open, and
 hands a new client the retained messages of everybody's subscriptions. It does not hold wills to
 the topic rules, and lets anyone take over a client id. Each has a test.
+
+Its way through a message costs several tasks and a debug text of the whole payload. So a plain
+QoS 0 message, as nearly all of ours are, is handed to its subscribers as the bytes that came in.
 """
 
 import asyncio
 import logging
+import re
 import socket
 import threading
 from contextlib import suppress
@@ -36,14 +40,22 @@ _MAX_UNREAD_BYTES = 32 * 1024 * 1024
 # How soon a revoked station's connection is closed. Its topics are barred at once.
 _SWEEP_EVERY_S = 0.25
 _DISCONNECT = 0xE0
+# QoS 0, and not retained.
+_PLAIN_PUBLISH = 0x30
+_PLAIN_TOPIC = re.compile(rb"[\w./-]+")
 
 
 class _Packets(ReaderAdapter):
     """Reads whole packets of bounded size, and ends a connection that falls silent."""
 
     def __init__(
-        self, stream: asyncio.StreamReader, identity: str, allowance: Allowance | None
+        self,
+        stream: asyncio.StreamReader,
+        identity: str,
+        allowance: Allowance | None,
+        broker: "_Broker",
     ) -> None:
+        self._broker = broker
         self.identity = identity
         self.patience_s: float | None = _CONNECT_WITHIN_S
         self.session: Session | None = None
@@ -55,16 +67,18 @@ class _Packets(ReaderAdapter):
         while len(self._buffer) < n:
             try:
                 async with asyncio.timeout(self.patience_s):
-                    packet = await self._packet()
+                    head, body = await self._packet()
             except (OSError, asyncio.IncompleteReadError) as error:
                 await self._let_last_messages_out()
                 raise ConnectionResetError from error
             if self._allowance and not self._allowance.take():
                 _log.warning("%s sends too fast; closing its connection", self.identity)
                 raise ConnectionResetError
-            if packet[0] == _DISCONNECT:
+            if head[0] == _PLAIN_PUBLISH and await self._broker.pass_on(self.session, head, body):
+                continue
+            if head[0] == _DISCONNECT:
                 await self._let_last_messages_out()
-            self._buffer += packet
+            self._buffer += head + body
         data = bytes(self._buffer[:n])
         del self._buffer[:n]
         return data
@@ -72,7 +86,7 @@ class _Packets(ReaderAdapter):
     def feed_eof(self) -> None:
         self._stream.feed_eof()
 
-    async def _packet(self) -> bytes:
+    async def _packet(self) -> tuple[bytes, bytes]:
         kind, length = await self._stream.readexactly(1), 0
         for shift in (0, 7, 14, 21):
             (digit,) = await self._stream.readexactly(1)
@@ -84,7 +98,7 @@ class _Packets(ReaderAdapter):
         body = await self._stream.readexactly(min(length, _MAX_PACKET_BYTES))
         for start in range(len(body), length, _MAX_PACKET_BYTES):
             await self._stream.readexactly(min(length - start, _MAX_PACKET_BYTES))
-        return kind + _length_digits(len(body)) + body
+        return kind + _length_digits(len(body)), body
 
     async def _let_last_messages_out(self) -> None:
         """amqtt drops whatever a client published just before it left."""
@@ -100,6 +114,12 @@ def _length_digits(length: int) -> bytes:
         if length < 0x80
         else bytes([length & 0x7F | 0x80]) + _length_digits(length >> 7)
     )
+
+
+def _plain_topic_in(body: bytes) -> str | None:
+    end = 2 + int.from_bytes(body[:2])
+    topic = body[2:end]
+    return topic.decode() if end <= len(body) and _PLAIN_TOPIC.fullmatch(topic) else None
 
 
 class _Writer(StreamWriterAdapter):
@@ -145,6 +165,28 @@ class _Broker(Broker):
         await super()._delete_session(client_id)
         if handler and handler.writer:
             await handler.writer.close()
+
+    async def pass_on(self, sender: Session | None, head: bytes, body: bytes) -> bool:
+        """Delivers a plain message. Returns False for any other, which amqtt must see to."""
+        topic = _plain_topic_in(body)
+        if topic is None or sender is None or not await self._may(sender, topic, Action.PUBLISH):
+            return False
+        subscribers = [
+            session
+            for wanted, subscriptions in self._subscriptions.items()
+            if self._matches(topic, wanted)
+            for session, _ in subscriptions
+        ]
+        for session in subscribers:
+            handler = self._get_handler(session)
+            if handler and handler.writer and await self._may(session, topic, Action.RECEIVE):
+                handler.writer.write(head + body)
+                await handler.writer.drain()
+        return True
+
+    async def _may(self, session: Session, topic: str, action: Action) -> bool:
+        connected = session.transitions.state == "connected"
+        return connected and await self._topic_filtering(session, topic, action)
 
     async def forget(self, session: Session) -> None:
         """amqtt would keep every session that ever connected."""
@@ -219,7 +261,7 @@ class EmbeddedBroker:
     ) -> None:
         guard, identity = self._guard, identity_in(writer.get_extra_info("peercert"))
         limited = guard is not None and identity != guard.collector
-        packets = _Packets(reader, identity, Allowance(*_PACKET_RATE) if limited else None)
+        packets = _Packets(reader, identity, Allowance(*_PACKET_RATE) if limited else None, broker)
         own = [each for each, holder in self._clients.items() if holder == identity]
         if limited and len(own) >= _MAX_CONNECTIONS_PER_NAME:
             # The oldest is the likeliest to be left over from a link that broke.

@@ -131,6 +131,9 @@ class Follower(Pump):
 
     def _count(self) -> None:
         now = self.node.clock.mono_ms()
+        # A scan on its way is not waiting, or each would cost two messages of status.
+        if not self._waiting and self._uplink.sent_the_rest_since(now - _COUNT_EVERY_MS):
+            return
         if now - self._counted_at >= _COUNT_EVERY_MS or self._stated is None:
             self._waiting, self._counted_at = self._uplink.backlog.count(), now
 

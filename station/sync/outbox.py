@@ -60,6 +60,9 @@ class Outbox:
             self._size.full_batch_took(self._node.clock.mono_ms() - sent_at)
         return True
 
+    def sent_the_rest_since(self, moment: int) -> bool:
+        return bool(self._under_way and not self._under_way[0].more and self._under_way[2] > moment)
+
     def overtaken_by(self, ping_sent_at: int) -> None:
         """A later ping has been answered, so the push or its answer was lost."""
         if self._under_way and self._under_way[2] < ping_sent_at:

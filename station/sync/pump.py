@@ -18,7 +18,7 @@ _log = logging.getLogger(__name__)
 # Senders repeat what goes unanswered, so beyond this messages are dropped rather than hoarded.
 _MAX_WAITING_MESSAGES = 500
 # How soon another process's events are seen.
-_CATCH_UP_EVERY_S = 0.2
+_CATCH_UP_EVERY_S = 0.4
 # Under a flood of messages, timed work still gets its turn this often.
 _TICK_AT_LEAST_EVERY_S = 0.02
 

@@ -81,6 +81,10 @@ class Uplink:
         since = self._contact.heard_at if self._contact else self._connected_at
         return since is not None and self._node.clock.mono_ms() - since > SILENCE_MS
 
+    def sent_the_rest_since(self, moment: int) -> bool:
+        """All that the collector lacks is in one push, which left after `moment`."""
+        return self._contact is not None and self._contact.outbox.sent_the_rest_since(moment)
+
     def connected(self) -> None:
         self._contact, self._pinged_at = None, None
         self._connected_at = self._node.clock.mono_ms()
