@@ -99,6 +99,11 @@ class StationFeed:
                 break
         return events, self.has_news()
 
+    def pass_over_own(self, after: int) -> None:
+        """All later rows have just come from this station, and need not be read to learn that."""
+        if self._position == after < self._node.position:
+            self._position, self._stored_by = self._node.position, self._node.run
+
     def has_news(self) -> bool:
         return self._position < self._node.position or self._details.owed
 

@@ -12,6 +12,8 @@ from station.sync.messages import SILENCE_MS, Ack, Feed, Ping, Pong, Pull, Push
 
 # With many stations each is fed less often and more at once, so that the total stays level.
 _FEED_GAP_MS_PER_STATION = 20
+# They take turns, since feeding all at once would hold up the scans that come meanwhile.
+_FEEDS_AT_ONCE = 3
 _FORGET_AFTER_MS = 10 * SILENCE_MS
 
 
@@ -61,6 +63,10 @@ class Hub:
         self._admit = admit
         self._peers: dict[tuple[str, str], _Peer] = {}
         self._identity: str | None = None
+        self._next_turn_at = 0
+        # Pushes that came since the last tick share one commit. Pings keep their place behind them.
+        self._pushes: list[tuple[_Peer, Push, Rights]] = []
+        self._pings: list[tuple[_Peer, Ping, Rights]] = []
 
     def receive(self, topic: str, payload: bytes) -> str | None:
         """Returns the run that spoke, if the message was in order."""
@@ -79,9 +85,9 @@ class Hub:
             self._peers[station, message.run] = peer
         peer.heard_at = self._node.clock.mono_ms()
         if isinstance(message, Ping):
-            self._on_ping(peer, message, rights)
+            self._pings.append((peer, message, rights))
         elif isinstance(message, Push):
-            self._on_push(peer, message, rights)
+            self._pushes.append((peer, message, rights))
         else:
             peer.hospital = rights.hospital or message.hospital
             peer.feed.start(message, peer.hospital)
@@ -90,17 +96,31 @@ class Hub:
         return message.run
 
     def tick(self) -> None:
-        now = self._node.clock.mono_ms()
-        gap_ms = _FEED_GAP_MS_PER_STATION * len(self._peers)
-        for key, peer in list(self._peers.items()):
+        pushes, pings, self._pushes, self._pings = self._pushes, self._pings, [], []
+        try:
+            self._on_pushes(pushes)
+        finally:
+            for ping in pings:
+                self._on_ping(*ping)
+        self._feed_those_due(self._node.clock.mono_ms())
+
+    def _feed_those_due(self, now: int) -> None:
+        turn_ms = _FEED_GAP_MS_PER_STATION
+        self._next_turn_at = max(self._next_turn_at, now - (_FEEDS_AT_ONCE - 1) * turn_ms)
+        for key, peer in sorted(self._peers.items(), key=lambda item: item[1].fed_at):
             if now - peer.heard_at > _FORGET_AFTER_MS:
                 del self._peers[key]
+            elif peer.pull is None or now - peer.heard_at > SILENCE_MS:
+                continue
+            elif peer.owed_answer:
+                self._feed(peer, peer.pull, now)
             elif (
-                peer.pull
-                and now - peer.heard_at <= SILENCE_MS
-                and (peer.owed_answer or (now - peer.fed_at >= gap_ms and peer.feed.has_news()))
+                self._next_turn_at <= now
+                and now - peer.fed_at >= turn_ms * len(self._peers)
+                and peer.feed.has_news()
             ):
                 self._feed(peer, peer.pull, now)
+                self._next_turn_at += turn_ms if peer.pull is None else 0
 
     def _on_ping(self, peer: _Peer, ping: Ping, rights: Rights) -> None:
         node = self._node
@@ -120,15 +140,24 @@ class Hub:
         )
         self._answer(peer, pong)
 
-    def _on_push(self, peer: _Peer, push: Push, rights: Rights) -> None:
-        node, source = self._node, topics.up(peer.station)
-        entries = messages.entries_in(push.events, node, source)
-        runs = {*push.holds, *(entry.event.run for entry in entries)}
-        if not rights.relay:
-            entries = self._own_only(peer, entries, source)
-        if entries:
-            node.receive(entries)
-        holds = peer.feed.holds
+    def _on_pushes(self, pushes: list[tuple[_Peer, Push, Rights]]) -> None:
+        taken = []
+        for peer, push, rights in pushes:
+            source = topics.up(peer.station)
+            entries = messages.entries_in(push.events, self._node, source)
+            runs = {*push.holds, *(entry.event.run for entry in entries)}
+            allowed = entries if rights.relay else self._own_only(peer, entries, source)
+            taken.append((peer, push, allowed, runs))
+        if everything := [entry for _, _, entries, _ in taken for entry in entries]:
+            before = self._node.position
+            new = self._node.receive(everything)
+            if len(pushes) == 1 and self._node.position == before + new:
+                pushes[0][0].feed.pass_over_own(before)
+        for each in taken:
+            self._acknowledge(*each)
+
+    def _acknowledge(self, peer: _Peer, push: Push, entries: list[Entry], runs: set[str]) -> None:
+        node, holds = self._node, peer.feed.holds
         holds.update(push.holds)
         for event, _ in entries:
             if holds.get(event.run, 0) == event.seq - 1:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 
-_BEAT_EVERY_S = 0.25
+_BEAT_EVERY_S = 0.5
 
 # For each piece of work under way, its thread and when it last showed progress.
 _progress: dict[object, tuple[str, float]] = {}

@@ -71,7 +71,8 @@ class _Server(uvicorn.Server):
         self._accepting = asyncio.create_task(self._accept())
 
     async def main_loop(self) -> None:
-        await asyncio.gather(super().main_loop(), watch_event_loop(lambda: self.should_exit))
+        """uvicorn's own wakes ten times a second, to renew a Date header that we do not send."""
+        await watch_event_loop(lambda: self.should_exit)
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
         self._accepting.cancel()
@@ -143,6 +144,7 @@ class WebServer:
             loop="asyncio",
             ws="none",
             server_header=False,
+            date_header=False,
             proxy_headers=False,
             timeout_keep_alive=_KEEP_ALIVE_S,
             timeout_graceful_shutdown=1,

@@ -119,9 +119,10 @@ def listening_boards(url, count):
     received = {socket.create_connection((address.hostname, address.port)): 0 for _ in range(count)}
 
     def listen():
+        scratch = bytearray(1 << 22)
         while not done.wait(0.2):
             for each in select.select(list(received), [], [], 0)[0]:
-                received[each] += len(each.recv(1 << 22))
+                received[each] += each.recv_into(scratch)
 
     for each in received:
         each.sendall(request)
