@@ -11,7 +11,7 @@ from station.sync.feed import StationFeed
 from station.sync.messages import SILENCE_MS, Ack, Feed, Ping, Pong, Pull, Push
 
 # With many stations each is fed less often and more at once, so that the total stays level.
-_FEED_GAP_MS_PER_STATION = 20
+_FEED_GAP_MS_PER_STATION = 40
 # They take turns, since feeding all at once would hold up the scans that come meanwhile.
 _FEEDS_AT_ONCE = 3
 _FORGET_AFTER_MS = 10 * SILENCE_MS

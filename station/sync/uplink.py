@@ -13,7 +13,7 @@ from station.sync.outbox import Outbox
 from station.sync.pacing import BatchSize
 
 # A scan waits while a feed is stored, so feeds are kept smaller than pushes.
-_LARGEST_FEED_BYTES = 32 * 1024
+_LARGEST_FEED_BYTES = 48 * 1024
 _CURSOR = "feed-cursor"
 
 

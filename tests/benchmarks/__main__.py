@@ -7,6 +7,8 @@ import platform
 import sys
 from pathlib import Path
 
+import psutil
+
 _HERE = Path(__file__).parent
 
 
@@ -30,7 +32,10 @@ def main():
     print(_machine())
     for name in chosen:
         print(f"\n== {name} (load average {os.getloadavg()[0]:.1f})", flush=True)
+        psutil.cpu_times_percent()
         importlib.import_module(f"{__package__}.{name}").main()
+        if (stolen := psutil.cpu_times_percent().steal) >= 1:
+            print(f"(the host of this virtual machine took {stolen:.0f}% of its time meanwhile)")
 
 
 main()

@@ -36,10 +36,12 @@ _WATCH_ROWS = """() => {
 
 
 def main():
-    measure(known=1000)
+    # The stations share this machine's cores, so half as many show what is left of the delay.
+    for stations in (_STATIONS, _STATIONS // 2):
+        measure(1000, stations)
 
 
-def measure(known, stations=_STATIONS):
+def measure(known, stations):
     with bench_site() as site, chromium() as browser:
         collector, scanners = _start(site, known, stations)
         page = browser.new_page(viewport={"width": 1280, "height": 800})

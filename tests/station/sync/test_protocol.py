@@ -8,7 +8,7 @@ from station.incident.events.lifecycle import IncidentClosed, IncidentPurged, In
 from station.incident.events.patient import Described, Details, Entered, Registered
 from station.incident.summary import patient_as_json
 from station.sync import topics
-from station.sync.hub import Rights
+from station.sync.hub import Hub, Rights
 
 
 def listed(machine):
@@ -19,6 +19,7 @@ def listed(machine):
 def push(collector, *events, station="other"):
     message = {"type": "push", "run": "r1", "id": 1, "events": events}
     collector.hub.receive(topics.up(station), json.dumps(message).encode())
+    collector.hub.tick()
 
 
 def event(seq, body, **more):
@@ -220,3 +221,32 @@ def test_a_region_gets_each_scene_and_gives_back_only_that_scenes_arrivals(wire)
     assert {tag: p.status for tag, p in scenes[0].patients().items()} == {"EAST1": "arrived"}
     assert {tag: p.status for tag, p in scenes[1].patients().items()} == {"WEST1": "treatment"}
     assert len(scenes[1].incidents()) == 1
+
+
+def test_pushes_that_share_a_commit_are_each_acknowledged_before_a_later_ping(wire):
+    node, sent = wire.collector().node, []
+    hub = Hub(
+        node, lambda topic, payload: sent.append((topic, json.loads(payload))), lambda *_: None
+    )
+    for name in ("north", "south"):
+        entered = event(1, {"kind": "entered", "tag": f"{name}1"}, run=name, station=name)
+        for message in (
+            {"type": "push", "id": 7, "events": [entered]},
+            {"type": "ping", "mono": 1},
+        ):
+            hub.receive(topics.up(name), json.dumps({"run": name, **message}).encode())
+    hub.tick()
+    assert [message["type"] for _, message in sent] == ["ack", "ack", "pong", "pong"]
+    assert [(topic, message["runs"]) for topic, message in sent[:2]] == [
+        (topics.down("north"), {"north": 1}),
+        (topics.down("south"), {"south": 1}),
+    ]
+
+
+def test_stations_are_fed_in_turns_and_none_is_left_out(wire):
+    collector = wire.collector()
+    incident = collector.open("Bus crash")
+    stations = [wire.station("treatment", collector, name=f"gate-{n}") for n in range(8)]
+    collector.node.record(Entered("A100"), incident=incident.id)
+    wire.run()
+    assert all(list(station.patients()) == ["A100"] for station in stations)
