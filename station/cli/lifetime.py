@@ -47,8 +47,6 @@ def stop_request() -> threading.Event:
 def settle_memory() -> None:
     """What was loaded at the start stays for good; collections need not walk it at every scan."""
     gc.freeze()
-    # Events and patients hold no cycles, so frequent collections would find nothing.
-    gc.set_threshold(10_000, 20, 20)
 
 
 def credentials(exposure: Exposure) -> "tuple[Enrolment, WebTls] | tuple[None, None]":

@@ -1,5 +1,6 @@
 """Gathers the commands, and turns every expected failure into one line."""
 
+import gc
 import importlib
 import logging
 import os
@@ -54,7 +55,13 @@ def _fail(message: str, status: int = 1) -> NoReturn:
     sys.exit(status)
 
 
+def collect_garbage_rarely() -> None:
+    """Events and patients hold no cycles, and each full collection would walk them all."""
+    gc.set_threshold(10_000, 20, 20)
+
+
 def main() -> None:
+    collect_garbage_rarely()
     # Everything written may hold patients' details.
     os.umask(0o077)
     logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(levelname)s %(message)s")

@@ -9,6 +9,8 @@ from pathlib import Path
 
 import psutil
 
+from station.cli.main import collect_garbage_rarely
+
 _HERE = Path(__file__).parent
 
 
@@ -29,6 +31,8 @@ def main():
     chosen, sys.argv[1:] = sys.argv[1:] or known, []
     if unknown := set(chosen) - set(known):
         sys.exit(f"no benchmark {', '.join(sorted(unknown))}; choose from {', '.join(known)}")
+    # What is measured in this process runs as it would in the command's.
+    collect_garbage_rarely()
     print(_machine())
     for name in chosen:
         print(f"\n== {name} (load average {os.getloadavg()[0]:.1f})", flush=True)

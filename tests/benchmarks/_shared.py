@@ -158,4 +158,4 @@ def cpu_s(process):
 
 def metric(http, name):
     lines = http.get("/metrics").text.splitlines()
-    return next((float(line.split()[-1]) for line in lines if line.startswith(f"{name} ")), None)
+    return next(float(line.split()[-1]) for line in lines if line.startswith(f"{name} "))

@@ -23,13 +23,13 @@ def main():
             fill(site.folder / name, entries)
         collector, station = site.collector(), site.station("treatment")
         http, rounds, readings = site.http(collector), 0, []
-        events_before = metric(http, "tagtrail_events")
+        events_before = metric(http, "tagtrail_events_total")
         for _ in range(_MINUTES):
             until = time.monotonic() + 60
             while time.monotonic() < until:
                 _come_and_go(collector, station, rounds := rounds + 1)
             readings.append(memory_mb(collector))
-        added = metric(http, "tagtrail_events") - events_before
+        added = metric(http, "tagtrail_events_total") - events_before
     figure = f"{max(readings):.0f} MB"
     show(
         "Collector memory, 10,000 patients, 100,000 events", figure, "400 MB", max(readings) <= 400

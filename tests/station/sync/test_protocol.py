@@ -243,7 +243,7 @@ def test_pushes_that_share_a_commit_are_each_acknowledged_before_a_later_ping(wi
     ]
 
 
-def test_stations_are_fed_in_turns_and_none_is_left_out(wire):
+def test_no_station_misses_its_turn_at_the_feed(wire):
     collector = wire.collector()
     incident = collector.open("Bus crash")
     stations = [wire.station("treatment", collector, name=f"gate-{n}") for n in range(8)]
