@@ -12,6 +12,7 @@ from typing import Self
 from station.incident.errors import RefusedError
 from station.incident.events import codec
 from station.incident.events.base import Body, Event, Moment
+from station.incident.events.lifecycle import IncidentOpened, LifecycleBody
 from station.incident.events.system import RunStarted
 from station.incident.filing import Filer
 from station.incident.incident import Incident
@@ -271,10 +272,13 @@ class Node:
         who = who or (COMMAND_LINE if self._claim is None else None)
         if self._seq == 0:
             filed = [(None, RunStarted(self.clock.boot(self.folder))), *filed]
+        # An id that this very commit opens is not in the picture yet, but what it continues is.
+        continued = {key: body.continues for key, body in filed if isinstance(body, IncidentOpened)}
         entries = []
         for seq, (key, body) in enumerate(filed, self._seq + 1):
             key = key if body.in_incident else None
-            knew = knowledge_of(self.picture.background_of(body, key), self.run)
+            known_as = key if isinstance(body, LifecycleBody) else continued.get(key) or key
+            knew = knowledge_of(self.picture.background_of(body, known_as), self.run)
             entries.append(self._entry(self.run, seq, key, body, who, None, knew))
         return entries
 

@@ -196,3 +196,15 @@ def test_moved_scans_keep_their_times_and_leave_the_units_other_patient_alone(de
     assert list(right.patients) == ["A100"]
     assert wrong.patient("A200").status == moved.status == "en_route"
     assert (moved.category, moved.entered_at) == ("red", before.entered_at)
+
+
+def test_the_first_act_after_a_restart_with_no_link_knows_what_went_before(wire):
+    collector = wire.collector()
+    collector.open("Bus crash")
+    loading = wire.station("loading", collector)
+    loading.scan("TT.UNIT.M1", "A100", "TT.HOSP.MERCY", "TT.DEPART")
+    wire.run()
+    loading.stop()
+    loading.start()
+    loading.scan("TT.UNIT.M1", "A200")
+    assert loading.patients()["A200"].unit == "M1"
