@@ -1,7 +1,6 @@
 """A treatment or transport log that was kept on paper and typed into a table."""
 
 import re
-from collections.abc import Callable
 from datetime import date
 from typing import Literal, NamedTuple
 
@@ -137,7 +136,7 @@ class _Reader:
         return Entry(
             row=row.number,
             log=log,
-            tag=_checked(row, "tag number", checked_tag),
+            tag=row.checked("tag number", checked_tag),
             at=at,
             timed=timed,
             category=row.choice("tag colour", self._categories, colours),
@@ -147,7 +146,7 @@ class _Reader:
             assessment=Assessment(
                 row.choice("ribbon colour", self._categories, colours), alert or None
             ),
-            unit=_checked(row, "unit", checked_code) if transport and _text(row, "unit") else None,
+            unit=row.checked("unit", checked_code) if transport and _text(row, "unit") else None,
             destination=self._hospital(row, doubts) if transport else None,
             doubts=tuple(doubts),
         )
@@ -163,18 +162,10 @@ class _Reader:
             )
         if codes:
             return codes[0]
-        code = _checked(row, column, checked_code)
+        code = row.checked(column, checked_code)
         if self._hospitals:
             doubts.append(f"{code} is not in the list of hospitals")
         return code
-
-
-def _checked(row: Row, column: str, check: Callable[[str], str]) -> str:
-    text = row.identifier(column)
-    try:
-        return check(text)
-    except RefusedError as error:
-        raise row.refusal(column, re.sub("; scan .*", "; correct it", str(error))) from error
 
 
 def _details(row: Row) -> Details:

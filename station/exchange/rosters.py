@@ -142,7 +142,7 @@ def _once_each(
 
 
 def _hospital(row: Row) -> tuple[str, HospitalRow]:
-    code = _checked(row, "code", checked_code)
+    code = row.checked("code", checked_code)
     has_level = _TRAUMA_LEVEL.fullmatch(row.text("trauma centre"))
     return code, HospitalRow(
         code=code,
@@ -162,7 +162,7 @@ def _hospital(row: Row) -> tuple[str, HospitalRow]:
 
 
 def _unit(row: Row) -> tuple[str, UnitRow]:
-    unit_id = _checked(row, "id", checked_code)
+    unit_id = row.checked("id", checked_code)
     return unit_id, UnitRow(
         id=unit_id,
         agency=_name(row, "agency"),
@@ -173,8 +173,8 @@ def _unit(row: Row) -> tuple[str, UnitRow]:
 
 
 def _link(row: Row) -> tuple[str, tuple[str, str]]:
-    chip = _checked(row, "chip", _chip_id)
-    return chip, (chip, _checked(row, "tag", checked_tag))
+    chip = row.checked("chip", _chip_id)
+    return chip, (chip, row.checked("tag", checked_tag))
 
 
 def _chip_id(text: str) -> str:
@@ -184,15 +184,6 @@ def _chip_id(text: str) -> str:
     if not re.fullmatch("([0-9A-F]{2}){2,}", chip):
         raise RefusedError(f"{chip} is no chip id; give it in hex, with its leading zeros")
     return chip
-
-
-def _checked(row: Row, column: str, check: Callable[[str], str]) -> str:
-    text = row.identifier(column)
-    try:
-        return check(text)
-    except RefusedError as error:
-        # A tag's refusal is worded for someone who holds a scanner.
-        raise row.refusal(column, re.sub("; scan .*", "; correct it", str(error))) from error
 
 
 def _name(row: Row, column: str, *, required: bool = False) -> str:

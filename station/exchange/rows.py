@@ -1,7 +1,7 @@
 """One row of an imported table. Every refusal names the row, the column and the cause."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import date, time
 from typing import TypeVar
@@ -41,6 +41,14 @@ class Row:
         if required and not cell.text:
             raise self.refusal(column, "it is blank; fill it in or delete the row")
         return cell.text
+
+    def checked(self, column: str, check: Callable[[str], str]) -> str:
+        text = self.identifier(column)
+        try:
+            return check(text)
+        except RefusedError as error:
+            # A tag's refusal is worded for someone who holds a scanner.
+            raise self.refusal(column, re.sub("; scan .*", "; correct it", str(error))) from error
 
     def identifier(self, column: str, *, required: bool = True) -> str:
         """Text of which every character counts, refused if a spreadsheet has rewritten it."""

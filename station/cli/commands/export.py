@@ -1,6 +1,5 @@
 """tagtrail export, and tagtrail resend"""
 
-import sys
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -8,7 +7,6 @@ from typing import Annotated
 import typer
 
 from station.cli.options import Data, IncidentChoice
-from station.incident.errors import RefusedError
 
 app = typer.Typer()
 
@@ -38,6 +36,7 @@ def export(
     """
     from station.cli.choosing import incidents_meant
     from station.cli.hospital_systems import messages_of
+    from station.cli.printing import write_output
     from station.exchange.fhir import bundle
     from station.incident.cards import checked_code
     from station.journal.node import Node
@@ -65,12 +64,7 @@ def export(
             warnings.append(f"the file has no patients, because there are none for {where}")
         if node.journal.state("role") == "station":
             warnings.append(f"this is only what the station {node.station} knows")
-    try:
-        output.write_bytes(content)
-    except OSError as error:
-        raise RefusedError(f"cannot write {output}: {error.strerror}; choose another -o") from error
-    for warning in warnings:
-        print(f"tagtrail: warning: {warning}", file=sys.stderr)
+    write_output(output, content, warnings)
 
 
 @app.command()
