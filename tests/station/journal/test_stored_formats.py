@@ -8,31 +8,34 @@ from station.incident.events import codec
 from tests.support.cli import tagtrail
 from tests.support.system import ROOT
 
-VERSIONS = sorted((ROOT / "tests/stored").iterdir())
-each_version = pytest.mark.parametrize("stored", VERSIONS, ids=lambda folder: folder.name)
+SAMPLES = sorted(ROOT.glob("tests/stored/*/events*.jsonl"))
+PARCELS = sorted(ROOT.glob("tests/stored/*/*.tagtrail"))
+
+
+def named(file):
+    return f"{file.parent.name}-{file.stem}"
 
 
 def lines_of(file):
     return file.read_bytes().splitlines()
 
 
-@each_version
-def test_every_field_of_every_kind_of_event_is_still_read(stored):
-    for line in lines_of(stored / "events.jsonl"):
+@pytest.mark.parametrize("sample", SAMPLES, ids=named)
+def test_every_field_of_every_kind_of_event_is_still_read(sample):
+    for line in lines_of(sample):
         assert json.loads(codec.encode(codec.decode_strictly(line))) == json.loads(line)
 
 
 def test_every_kind_of_event_has_a_stored_example():
-    lines = [line for stored in VERSIONS for line in lines_of(stored / "events.jsonl")]
+    lines = [line for sample in SAMPLES for line in lines_of(sample)]
     assert {type(codec.decode_strictly(line).body) for line in lines} == set(codec.KINDS)
 
 
-@each_version
-@pytest.mark.parametrize("source", ["backup", "transfer"])
-def test_a_backup_and_a_stick_give_the_same_patients_as_then(stored, source, tmp_path):
-    data = "--data", tmp_path / "data"
-    command = ["restore"] if source == "backup" else ["transfer", "import"]
-    tagtrail(*command, stored / f"{source}.tagtrail", *data)
+@pytest.mark.parametrize("parcel", PARCELS, ids=named)
+def test_a_backup_and_a_stick_give_the_same_patients_as_then(parcel, tmp_path):
+    stored, data = parcel.parent, ("--data", tmp_path / "data")
+    command = ["restore"] if parcel.stem == "backup" else ["transfer", "import"]
+    tagtrail(*command, parcel, *data)
     found = {each["tag"]: each for each in json.loads(tagtrail("patients", "--json", *data).stdout)}
     then = [json.loads(line) for line in lines_of(stored / "patients.jsonl")]
     assert len(found) == len(then) > 50
