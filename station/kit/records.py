@@ -18,6 +18,8 @@ from station.kit.roles import PersonRole
 # The same key signs certificates; this keeps one kind of signature from passing for the other.
 _PURPOSE = b"TagTrail access record 1\0"
 _SCHEME = ec.ECDSA(hashes.SHA256())
+# The least and the most. A link counts as lost only after 8 s.
+TAKE_OVER_AFTER_S = 10, 3600
 
 
 class Duty(StrEnum):
@@ -39,6 +41,8 @@ class Machine(_Record, frozen=True, tag="machine"):
     # Where it may stand. It starts at the first.
     roles: tuple[Role, ...] = ()
     hospital: Code | None = None
+    # A standby takes over by itself after the collector has been silent for so long.
+    take_over_after_s: int | None = None
 
     @property
     def host(self) -> str:
