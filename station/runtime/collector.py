@@ -45,6 +45,7 @@ class CollectorOptions:
     hl7_listen: list[str]
     tag_patterns: list[str]
     database_url: str | None
+    own_screen: bool = False
 
 
 @dataclass(frozen=True)
@@ -86,7 +87,8 @@ def run_collector(options: CollectorOptions) -> None:
         node = stack.enter_context(
             Node.running(options.data, name, keep=keep_receiving, database_url=options.database_url)
         )
-        services, member = Services(node, tag_rules=rules), startup.join(enrolment, node)
+        services = Services(node, tag_rules=rules, own_screen=options.own_screen)
+        member = startup.join(enrolment, node)
         listening = startup.web_socket(exposure, _USUAL_HTTP_PORT)
         broker = start_collecting(stack, services, member, collecting)
         start_serving(stack, services, listening, member, web_tls, proxies)

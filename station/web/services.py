@@ -30,6 +30,8 @@ class Services:
     # On an enrolled collector or standby.
     guests: GuestList | None = None
     phones: Fleet = field(default_factory=Fleet)
+    # A collector with a display lets its own browser in, as every station does.
+    own_screen: bool = False
 
     @property
     def rules(self) -> TagRules:

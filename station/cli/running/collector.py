@@ -50,6 +50,10 @@ def collector(
         str | None,
         typer.Option("--id", metavar="NAME", help="Its name in the journal and upstream."),
     ] = None,
+    own_screen: Annotated[
+        bool,
+        typer.Option("--own-screen", help="Show the board on this machine without a sign-in."),
+    ] = False,
 ) -> None:
     """Gather every station's scans and serve the board.
 
@@ -74,5 +78,6 @@ def collector(
                 listen, http_port, enrolment, web_certificate, web_key, proxies or ()
             ),
             database_url=database_url,
+            own_screen=own_screen,
         )
     )

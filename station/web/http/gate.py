@@ -48,7 +48,7 @@ class Gate:
         self._checking = asyncio.Lock()
         self._check_s = 0.0
         self._own_screen: Visitor | None = None
-        if services.station:
+        if services.station or services.own_screen:
             role = PersonRole.HOSPITAL if machine.hospital else PersonRole.SCENE
             self._own_screen = Visitor(
                 f"{machine.name} screen", PERMISSIONS[role], machine.hospital
