@@ -36,6 +36,8 @@ type Passenger = LoadView["add"][0];
 type Departure = OfIncident<"departures">["first"][0];
 type Stay = OfIncident<"staging">[0];
 type CommandSheet = OfIncident<"command">;
+type Bags = OfIncident<"bags">;
+type Bag = Bags["bags"][0];
 type AlertSheet = OfIncident<"alerts">;
 type AlertSuggestion = OfIncident<"alerts/suggestion">;
 type NewLink = OfIncident<"alerts/links", "post">;
@@ -68,6 +70,8 @@ interface BoardState {
   departures: OfIncident<"departures">;
   staging: Stay[];
   command: CommandSheet;
+  bags: Bags;
+  in_use?: string[];
   guests: OfIncident<"guests">;
   latest: PatientRow[];
 }

@@ -44,6 +44,8 @@ interface Question {
   dismiss?: string;
   submit(values: Values, changed: Values): Promise<Done> | Promise<void>;
   extra?: Child;
+  /** Its message offers Undo. The act must be of the incident on the screen. */
+  undoable?: boolean;
 }
 interface Field {
   name: string;

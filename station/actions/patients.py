@@ -15,7 +15,6 @@ from station.incident.events.patient import (
     IdentityOffered,
     Merged,
     Noticed,
-    PropertySeen,
     Registered,
     Triaged,
 )
@@ -166,10 +165,6 @@ def give_record_number(by: Author, tag: str, hospital: str, number: str) -> Act:
 
 def offer_identity(by: Author, document: IdentityOffered) -> Act:
     return record(by, "Licence read. The identity is unconfirmed.", document, tag=document.tag)
-
-
-def note_belongings(by: Author, tag: str, place: str) -> Act:
-    return record(by, "Belongings noted, not the patient.", PropertySeen(tag, place), tag=tag)
 
 
 def note_in_range(by: Author, tag: str) -> Act:

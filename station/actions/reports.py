@@ -1,12 +1,17 @@
 """A report in the format asked for."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from station.exchange.nemsis.settings import Agency
 from station.incident.command.plan import Plan
 from station.incident.errors import NotFoundError, RefusedError
-from station.incident.reports.building import blank_report, build_report, without_personal_details
+from station.incident.reports.building import (
+    blank_report,
+    build_report,
+    forms_in_use,
+    without_personal_details,
+)
 from station.incident.reports.care_record import care_record
 from station.incident.reports.content import Head, Report
 from station.incident.reports.names import FORMS, Format, ReportName, formats_of
@@ -81,7 +86,8 @@ def filled_file(wanted: Wanted, source: Source) -> File:
         if not wanted.personal:
             raise RefusedError("the ePCR file exists to identify patients; choose another report")
         return File(epcr_csv(source), [])
-    reports = [build_report(name, source, hospital) for name in _names(wanted)]
+    names = _names(wanted, forms_in_use(source.picture, source.incident))
+    reports = [build_report(name, source, hospital) for name in names]
     if not wanted.personal:
         reports = [without_personal_details(report, source) for report in reports]
     return _written(reports, wanted)
@@ -91,7 +97,7 @@ def blank_file(wanted: Wanted, plan: Plan) -> File:
     _check_format(wanted)
     if wanted.name is ReportName.EPCR:
         raise RefusedError("the ePCR file has no blank form; choose another report")
-    return _written([blank_report(name, plan) for name in _names(wanted)], wanted)
+    return _written([blank_report(name, plan) for name in _names(wanted, FORMS)], wanted)
 
 
 def _care_records(wanted: Wanted, source: Source) -> list[Report]:
@@ -125,8 +131,8 @@ def _known_hospital(wanted: Wanted, source: Source) -> str | None:
     return code
 
 
-def _names(wanted: Wanted) -> list[ReportName]:
-    return list(FORMS) if wanted.name is ReportName.ALL else [wanted.name]
+def _names(wanted: Wanted, all_: Iterable[ReportName]) -> list[ReportName]:
+    return list(all_) if wanted.name is ReportName.ALL else [wanted.name]
 
 
 def _written(reports: list[Report], wanted: Wanted) -> File:

@@ -1,7 +1,7 @@
 """Belongings. The stickers of a bought tag carry the patient's own number, so a person must say
 when a number means the bag."""
 
-from station.actions import patients
+from station.actions.commanding import custody
 from station.checkpoint.assignment import Assignment
 from station.checkpoint.feedback import Feedback
 from station.checkpoint.own_acts import OwnActs
@@ -44,9 +44,7 @@ class Belongings:
         placement = (
             assignment.for_hospital(tag, hospital) if hospital else assignment.for_scene(tag)
         )
-        return self._acts.do(
-            "property", placement, who, lambda by: patients.note_belongings(by, tag, place)
-        )
+        return self._acts.do("property", placement, who, lambda by: custody.take_in(by, tag, place))
 
     def in_mode(self, noted: Feedback, hospital: str | None) -> Feedback:
         """The mode goes on. One who is not yet here may be the patient, and no bag."""

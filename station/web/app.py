@@ -19,6 +19,7 @@ from station.web.board import (
     patient_routes,
     transport_routes,
 )
+from station.web.command import routes as optional_routes
 from station.web.entrance import home_routes, sign_in_routes
 from station.web.guests import invitation_routes, join_routes, late_routes
 from station.web.hospital import routes as hospital_routes
@@ -39,6 +40,7 @@ _ROUTES = (
     page_routes,
     agency_routes,
     command_routes,
+    optional_routes,
     filing_routes,
     incident_routes,
     patient_routes,

@@ -47,7 +47,7 @@ def report(
         Paper, typer.Option(case_sensitive=False, help="A PDF's size.")
     ] = Paper.LETTER,
 ) -> None:
-    """Write a log or report. 'all' is a workbook of the nine; 'epcr' is a NEMSIS patient file.
+    """Write a log or report. 'all' is a workbook of the logs; 'epcr' is a NEMSIS patient file.
 
     Example: tagtrail report transport-log --data collector --format pdf -o transport.pdf
     """

@@ -13,6 +13,7 @@ from station.incident.command.concerns import (
     Concern,
     concerns_of,
 )
+from station.incident.command.custody import custody_cases
 from station.incident.command.filing_cases import of_filing
 from station.incident.command.headcount import headcount_of
 from station.incident.command.health import Health
@@ -86,6 +87,7 @@ KINDS: dict[str, tuple[Severity, str]] = {
     Concern.NOT_LEFT: ("warning", "Loaded long ago"),
     Concern.NO_DESTINATION: ("warning", "No destination"),
     Concern.NO_UNIT: ("warning", "No unit"),
+    "custody": ("warning", "Bag's chain in doubt"),
     "twin": ("warning", "Two stations, one name"),
     "alert": ("warning", "Alert"),
     "level": ("warning", "Level"),
@@ -124,6 +126,7 @@ def exceptions(outlook: Outlook, health: Health, each: int) -> list[Group]:
         *_of_hospitals(outlook),
         *alert_cases(outlook),
         *_of_command(outlook),
+        *custody_cases(outlook.picture, outlook.incident),
     ):
         found.setdefault(kind, []).append(case)
     groups = [Group(kind, len(cases), cases[:100]) for kind, cases in found.items()]

@@ -66,6 +66,8 @@ class Body(Struct, frozen=True, omit_defaults=True, gc=False, tag_field="kind"):
     personal: ClassVar[bool] = False
     # False for what outlasts incidents, such as the list of hospitals.
     in_incident: ClassVar[bool] = True
+    # What follows "Took back", where the kind alone says it.
+    what: ClassVar[str] = ""
 
     def patient_tags(self) -> tuple[str, ...]:
         return ()

@@ -14,6 +14,7 @@ from station.incident.events.base import (
     Millis,
     Paragraph,
     Record,
+    Subject,
     Tag,
 )
 
@@ -154,6 +155,9 @@ class PropertySeen(PatientBody, frozen=True, tag="property_seen"):
     """A belongings stub was scanned. It says nothing of where the patient is."""
 
     place: Line
+
+    def subjects(self) -> tuple[Subject, ...]:
+        return (("bag", self.tag),)
 
 
 class Noticed(PatientBody, frozen=True, tag="noticed"):

@@ -83,7 +83,7 @@ def act_in_words(events: Sequence[Event]) -> str:
                 return "the change of capacity"
     if tags := bodies[0].patient_tags():
         return f"{editing.in_words(bodies)} for {tags[0]}"
-    return _names(kind_of(bodies[0]))
+    return bodies[0].what or _names(kind_of(bodies[0]))
 
 
 def _in_words(body: Body, plan: Plan, details: bool) -> str:

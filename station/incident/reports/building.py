@@ -4,13 +4,16 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import UTC
 
+from station.incident.command.custody import has_bags
 from station.incident.command.plan import Plan
 from station.incident.events.base import Moment
 from station.incident.fold.replay import empty_incident
+from station.incident.incident import Incident
 from station.incident.picture import Picture
 from station.incident.reports import care_record, figures, logs, occurrences, worksheets
 from station.incident.reports.content import Chart, Head, Report, Row, Table, Value
-from station.incident.reports.names import CARE_RECORD, FORMS, ReportName
+from station.incident.reports.custody_log import custody_log
+from station.incident.reports.names import CARE_RECORD, FORMS, OPTIONAL_FORMS, Form, ReportName
 from station.incident.reports.source import Source
 
 # Room for nine digits from a gloved hand.
@@ -21,7 +24,14 @@ _LOGS: dict[ReportName, Callable[[Source], Table]] = {
     ReportName.STAGING_LOG: worksheets.staging,
     ReportName.NON_TRANSPORT: logs.non_transport,
     ReportName.MORGUE_LOG: logs.morgue_log,
+    ReportName.CUSTODY_LOG: custody_log,
 }
+_IN_USE = {ReportName.CUSTODY_LOG: has_bags}
+
+
+def forms_in_use(picture: Picture, incident: Incident) -> dict[ReportName, Form]:
+    used = (name for name, is_in_use in _IN_USE.items() if is_in_use(picture, incident))
+    return FORMS | {name: OPTIONAL_FORMS[name] for name in used}
 
 
 def build_report(name: ReportName, source: Source, hospital: str | None = None) -> Report:
@@ -41,7 +51,7 @@ def build_report(name: ReportName, source: Source, hospital: str | None = None) 
             facts = worksheets.size_facts(source)[:2] + figures.headline(source)
         case _:
             parts = [_LOGS[name](source)]
-    return Report(FORMS[name], source.head, parts, facts)
+    return Report((FORMS | OPTIONAL_FORMS)[name], source.head, parts, facts)
 
 
 def _after_action(source: Source) -> list[Table | Chart]:

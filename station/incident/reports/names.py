@@ -14,6 +14,7 @@ class ReportName(StrEnum):
     COMMAND_WORKSHEET = "command-worksheet"
     HICS_254 = "hics-254"
     AFTER_ACTION = "after-action"
+    CUSTODY_LOG = "custody-log"
     CARE_RECORD = "care-record"
     EPCR = "epcr"
     ALL = "all"
@@ -64,6 +65,12 @@ FORMS = {
     ),
     ReportName.AFTER_ACTION: Form(
         "After-action report", "Timeline, intervals, distribution and exceptions", "Prepared by"
+    ),
+}
+# In the workbook and on the page of reports only where they are in use.
+OPTIONAL_FORMS = {
+    ReportName.CUSTODY_LOG: Form(
+        "Custody log", "Who had each bag of effects or evidence", "Custodian", landscape=True
     ),
 }
 # A page for each patient, so it is in no workbook.

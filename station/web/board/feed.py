@@ -15,8 +15,10 @@ from station.journal.database import JournalError
 from station.web.alerts.views import alert_sheet
 from station.web.board import command, overview, stations, transport
 from station.web.board.exceptions import exceptions
+from station.web.board.in_use import views_in_use
 from station.web.board.latest import Latest, Row
 from station.web.board.scene import Scene, scene_of
+from station.web.command.bags import bags_view
 from station.web.guests.views import guests_view
 from station.web.http.access import Permission, Visitor
 from station.web.http.contact import Contact, contact_of
@@ -72,6 +74,8 @@ _PARTS = {
     "departures": _Part(AT_SCENE, _locked(transport.departure_views)),
     "staging": _Part(AT_SCENE, _locked(transport.staging_views)),
     "command": _Part(AT_SCENE, _locked(command.command_sheet)),
+    "bags": _Part(AT_SCENE, _locked(bags_view)),
+    "in_use": _Part(PATIENTS, _locked(views_in_use)),
     "guests": _Part((Permission.COMMAND,), _locked(guests_view)),
 }
 PART_NAMES = (*_PARTS, "latest")

@@ -7,6 +7,7 @@ from fastapi import APIRouter, Query, Request
 from fastapi.responses import HTMLResponse, StreamingResponse
 
 from station.web.board.feed import ANYONE, AT_SCENE, PART_NAMES, PATIENTS, BoardFeed, Subscription
+from station.web.board.in_use import OPTIONAL_VIEWS
 from station.web.board.stream import Streams
 from station.web.http.access import Permission, Visitor, needs
 from station.web.http.pages import page
@@ -24,6 +25,7 @@ _View = Literal[
     "guests",
     "incident",
     "wall",
+    "bags",
 ]
 _VIEWS = {
     "overview": ("Overview", PATIENTS),
@@ -36,6 +38,8 @@ _VIEWS = {
     "guests": ("Guests", (Permission.COMMAND,)),
     "incident": ("Incident", (Permission.COMMAND,)),
     "wall": ("Wall", ANYONE),
+    # These come last, so that no tab moves when one of them appears.
+    "bags": ("Bags", AT_SCENE),
 }
 _ELSEWHERE = (
     ("Hospital page", "/hospital", (Permission.HOSPITAL,)),
@@ -98,6 +102,7 @@ def _page(view: str, incident: str, visitor: Visitor, services: Services) -> HTM
         "board/board.html",
         view=view,
         views=allowed,
+        optional=OPTIONAL_VIEWS,
         elsewhere=elsewhere,
         visitor=visitor,
         # A link that is touched before the feed has answered must lead to this incident too.

@@ -6,6 +6,8 @@ from fastapi import HTTPException
 from fastapi.responses import HTMLResponse
 
 from station.incident.incident import Incident
+from station.incident.reports.building import forms_in_use
+from station.incident.reports.names import FORMS
 from station.journal.reporting import machine_zone, partial_at
 from station.web.board.overview import incident_list
 from station.web.http.access import Permission, Visitor
@@ -25,6 +27,7 @@ def incident_page(
             raise HTTPException(404, "there is no such incident; choose one on the board")
         choices = {each.id: _described(each) for each in known}
         station = partial_at(node)
+        forms = forms_in_use(node.picture, shown) if shown else FORMS
     tabs = {"board": "Board", "reports": "Reports"}
     return page(
         f"reports/{name}.html",
@@ -34,6 +37,7 @@ def incident_page(
         choices=choices,
         partial_at=station,
         visitor=visitor,
+        forms=forms,
         **values,
     )
 

@@ -15,7 +15,7 @@ from station.actions.reports import Wanted, blank_file
 from station.exchange.rows import CellQuestionError
 from station.exchange.written_times import DateQuestionError
 from station.incident.reports.content import Head
-from station.incident.reports.names import CARE_RECORD, FORMS, Format, ReportName, formats_of
+from station.incident.reports.names import CARE_RECORD, Format, ReportName, formats_of
 from station.incident.tags import MAX_READ_CHARS
 from station.journal.plans import plan_of
 from station.paperwork.paper import Paper
@@ -63,7 +63,6 @@ def reports_page(
         services,
         visitor,
         incident,
-        forms={name: form for name, form in FORMS.items() if whole or name is ReportName.HICS_254},
         care_record=CARE_RECORD,
         whole=whole,
         hospitals=hospitals,

@@ -53,6 +53,8 @@ function drawStatus() {
 }
 
 function drawBar() {
+  for (const tab of document.querySelectorAll("a[data-optional]"))
+    tab.hidden = !state.in_use?.includes(tab.dataset.optional ?? "");
   const shown = incident();
   const name = shown ? incidentName(shown) : "No incident";
   const span = !shown?.opened_at
@@ -165,7 +167,7 @@ function keepIncident() {
 onFailure(toastFailure);
 wireBar();
 follow(
-  [...new Set(["incidents", "unsorted", "level", ...view.parts])],
+  [...new Set(["incidents", "unsorted", "level", "in_use", ...view.parts])],
   (changed) => {
     if (changed.includes("incident") || changed.includes("incidents")) keepIncident();
     view.onNews?.(changed, redraw);

@@ -2,11 +2,11 @@
 
 import { reasonOf, send } from "../shared/api.js";
 import { button } from "../shared/button.js";
-import { byId, fill, h, the } from "../shared/dom.js";
+import { around, byId, fill, h, the } from "../shared/dom.js";
 import { dropDraft, keepDraft, keptDraft, keptDrafts } from "../shared/drafts.js";
 import { pinPressedRow } from "../shared/handled.js";
 import { valuesInWords } from "../shared/overtaken.js";
-import { state } from "./live.js";
+import { api, state } from "./live.js";
 
 const TOAST_MS = 5000;
 
@@ -82,6 +82,16 @@ export function uploadButton(label, accept, withFile) {
   });
 }
 
+/** @param {string} id Of the box that gets what a keyboard scanner types, wherever the focus is. */
+export function scanInto(id) {
+  document.addEventListener("keydown", (event) => {
+    const { key, ctrlKey, metaKey, altKey } = event;
+    const typing = around(event, "input, select, textarea, dialog");
+    if (/^\S$/.test(key) && !(typing || ctrlKey || metaKey || altKey))
+      document.getElementById(id)?.focus();
+  });
+}
+
 /** @param {string} title @param {string} className @param {...Child} content */
 export function modal(title, className, ...content) {
   const close = button("Close", () => dialog.close());
@@ -102,7 +112,17 @@ export function modal(title, className, ...content) {
  * What is entered is kept until it is saved or discarded, under the form's title and `about`.
  * @param {Question} question
  */
-export function ask({ title, about, fields = [], confirm = "Save", dismiss, submit, extra }) {
+export function ask(question) {
+  const {
+    title,
+    about,
+    fields = [],
+    confirm = "Save",
+    dismiss,
+    submit,
+    extra,
+    undoable,
+  } = question;
   const inputs = fields.flatMap((field) => (field && !(field instanceof Node) ? [field] : []));
   const problem = h("p.problem", { role: "alert" });
   const restored = h("p.restored");
@@ -167,7 +187,8 @@ export function ask({ title, about, fields = [], confirm = "Save", dismiss, subm
     event.preventDefault();
     go.disabled = true;
     try {
-      report((await submit(read(), changes())) ?? null);
+      const answer = (await submit(read(), changes())) ?? null;
+      report(answer, undoable ? undoOf(api(), answer) : null);
       dropDraft(key);
       dialog.close();
     } catch (error) {
@@ -180,7 +201,8 @@ export function ask({ title, about, fields = [], confirm = "Save", dismiss, subm
   restore();
   const dialog = modal(title, "form", form);
   if (dismiss) fill(the("header .label", dialog), dismiss);
-  form.querySelector("input:not([readonly]), select, textarea")?.focus();
+  if (!form.querySelector("[autofocus]"))
+    form.querySelector("input:not([readonly]), select, textarea")?.focus();
   return dialog;
 }
 

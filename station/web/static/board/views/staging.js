@@ -2,9 +2,9 @@
 
 import { send } from "../../shared/api.js";
 import { button } from "../../shared/button.js";
-import { around, h } from "../../shared/dom.js";
+import { h } from "../../shared/dom.js";
 import { counted, UNIT_KINDS, UNIT_STATES } from "../../shared/words.js";
-import { act, ask, inputOf, uploadButton } from "../dialogs.js";
+import { act, ask, inputOf, scanInto, uploadButton } from "../dialogs.js";
 import { api, may, state } from "../live.js";
 import { pill } from "../marks.js";
 import { card, empty, table } from "../parts.js";
@@ -19,12 +19,7 @@ const LONGEST_LIST = 200;
 /** @type {ListedUnit[] | null} */
 let listed = null;
 
-document.addEventListener("keydown", (event) => {
-  const { key, ctrlKey, metaKey, altKey } = event;
-  const typing = around(event, "input, select, textarea, dialog");
-  if (/^\S$/.test(key) && !(typing || ctrlKey || metaKey || altKey))
-    document.getElementById("unit-card")?.focus();
-});
+scanInto("unit-card");
 
 /** @param {Redraw} redraw */
 async function reload(redraw) {

@@ -1,0 +1,1 @@
+"""Bags, resources, teams and the improvement plan."""

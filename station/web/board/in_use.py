@@ -1,0 +1,14 @@
+"""The views that have a tab only once they have something to show. The menu leads to all."""
+
+from collections.abc import Callable
+
+from station.incident.command.custody import has_bags
+from station.web.board.scene import Scene
+
+OPTIONAL_VIEWS: dict[str, Callable[[Scene], object]] = {
+    "bags": lambda scene: has_bags(scene.picture, scene.incident),
+}
+
+
+def views_in_use(scene: Scene) -> list[str]:
+    return [view for view, is_in_use in OPTIONAL_VIEWS.items() if is_in_use(scene)]
