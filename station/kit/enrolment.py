@@ -19,12 +19,15 @@ from station.incident.events.access import Signed
 from station.incident.events.base import Name
 from station.kit import sealing, tls
 from station.kit.certificates import agency_on
+from station.kit.lists import entries_in
+from station.kit.machine_setup import MachineSetup
 from station.kit.records import Directory, Machine
 
 _log = logging.getLogger(__name__)
 
 # Room for ten thousand people.
-_MAX_FILE_BYTES = 8 * 1024 * 1024
+MAX_FILE_BYTES = 8 * 1024 * 1024
+SUFFIX = ".enrolment"
 
 
 class EnrolmentFile(Struct, frozen=True, kw_only=True):
@@ -42,6 +45,10 @@ class EnrolmentFile(Struct, frozen=True, kw_only=True):
     records: tuple[Signed, ...] = ()
     # Its name and password, for invitations. `tagtrail install` adds it to the copy that it keeps.
     wifi: tuple[str, str] | None = None
+    # From a kit that 'tagtrail setup' has prepared. It is for installing, and not for running.
+    setup: MachineSetup | None = None
+    # The kit's plan, hospitals and units, as events. The machine takes them when it starts.
+    lists: tuple[str, ...] = ()
 
     def as_bytes(self) -> bytes:
         return msgspec.json.format(msgspec.json.encode(self)) + b"\n"
@@ -56,13 +63,13 @@ class Enrolment:
     @classmethod
     def load(cls, path: Path) -> Self:
         with path.open("rb") as opened:
-            raw = opened.read(_MAX_FILE_BYTES)
+            raw = opened.read(MAX_FILE_BYTES)
         try:
             enrolment = cls._checked(msgspec.json.decode(_as_text(raw), type=EnrolmentFile))
-        except (ValueError, OSError, RecursionError, InvalidSignature) as error:
+        except (ValueError, OSError, RecursionError, InvalidSignature, RefusedError) as error:
             raise RefusedError(
                 f"{path} is not an enrolment file, or is damaged; "
-                "write it again with 'tagtrail enroll'"
+                "write it again with 'tagtrail enroll' or 'tagtrail setup'"
             ) from error
         _keep_private(path)
         return enrolment
@@ -79,6 +86,7 @@ class Enrolment:
         if machine.may_collect and not file.collector_certificate:
             raise ValueError("a certificate is missing")
         sealing.seal(b"", file.sealing_key)
+        entries_in(file.lists)
         for text in filter(None, (file.certificate, file.collector_certificate)):
             x509.load_pem_x509_certificate(text.encode()).verify_directly_issued_by(authority)
             tls.serving(file.key + text)
@@ -102,6 +110,12 @@ class Enrolment:
     def server_identity(self) -> str:
         """As the collector, if it may be one."""
         return self.file.key + (self.file.collector_certificate or self.file.certificate)
+
+
+def enrolments_in(folder: Path) -> list[Path]:
+    """Those dropped on a card. A Mac leaves a hidden companion beside each."""
+    files = (file for file in folder.iterdir() if file.suffix.lower() == SUFFIX)
+    return sorted(file for file in files if not file.name.startswith("."))
 
 
 def _as_text(raw: bytes) -> str:

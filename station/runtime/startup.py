@@ -74,8 +74,10 @@ def credentials(exposure: Exposure) -> "tuple[Enrolment, WebTls] | tuple[None, N
 def join(enrolment: "Enrolment | None", node: Node) -> "Member | None":
     if enrolment is None:
         return None
+    from station.kit.lists import take_lists
     from station.kit.member import Member
 
+    take_lists(node, enrolment.file.lists)
     return Member(enrolment, node)
 
 
