@@ -50,7 +50,7 @@ def checked_address(text: str) -> str:
         name = text.lower()
     # Roles are written as names under .invalid, which nobody may claim as an address.
     if not _HOST_NAME.match(name) or name.endswith(".invalid"):
-        raise RefusedError(f"--address {text!r} is no host name or IP address; give one, no port")
+        raise RefusedError(f"the address {text!r} is no host name or IP address; give one, no port")
     return name
 
 
@@ -91,6 +91,27 @@ class Authority:
             .add_extension(x509.ExtendedKeyUsage(uses), critical=False)
             .add_extension(x509.SubjectAlternativeName(names), critical=False)
             .add_extension(self._identifier(), critical=False)
+            .sign(self.key, hashes.SHA256())
+            .public_bytes(_PEM)
+            .decode()
+        )
+
+    def limited_to(self, addresses: Iterable[str]) -> str:
+        """The same name and key, for a browser: it vouches for these web servers and nothing else.
+
+        A kind of name with no permitted entry would be unlimited, so there must be one of each.
+        """
+        permitted: list[x509.GeneralName] = [x509.RFC822Name("invalid")]
+        for name in map(_general_name, sorted(set(addresses))):
+            if isinstance(name, x509.IPAddress):
+                name = x509.IPAddress(ipaddress.ip_network(name.value))
+            permitted.append(name)
+        assert {x509.IPAddress, x509.DNSName} <= set(map(type, permitted))
+        subject = self.certificate.subject
+        return (
+            _builder(subject, subject, self.key.public_key(), signs=True)
+            .add_extension(x509.NameConstraints(permitted, None), critical=True)
+            .add_extension(x509.ExtendedKeyUsage([ExtendedKeyUsageOID.SERVER_AUTH]), critical=False)
             .sign(self.key, hashes.SHA256())
             .public_bytes(_PEM)
             .decode()
@@ -147,6 +168,20 @@ def _builder(
         .add_extension(usage, critical=True)
         .add_extension(x509.SubjectKeyIdentifier.from_public_key(key), critical=False)
     )
+
+
+def addresses_in(bundle: bytes) -> set[str]:
+    """What these certificates are for or, if an authority's, limited to."""
+    found = set[str]()
+    for certificate in x509.load_pem_x509_certificates(bundle):
+        for extension in (each.value for each in certificate.extensions):
+            if isinstance(extension, x509.NameConstraints):
+                extension = x509.SubjectAlternativeName(extension.permitted_subtrees or ())
+            if isinstance(extension, x509.SubjectAlternativeName):
+                found.update(extension.get_values_for_type(x509.DNSName))
+                numbers = extension.get_values_for_type(x509.IPAddress)
+                found.update(str(number).partition("/")[0] for number in numbers)
+    return found
 
 
 def agency_on(authority: x509.Certificate) -> str:

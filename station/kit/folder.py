@@ -5,7 +5,7 @@ import os
 import re
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Self
 
@@ -26,7 +26,9 @@ from station.sync.identities import collector_identity
 COLLECTOR_HOST = "tagtrail.local"
 _ACCESS_POINT = "10.42.0.1"
 _OWN_MACHINE = ("localhost", "127.0.0.1", "::1")
+_ANY_COLLECTOR = (COLLECTOR_NAME, COLLECTOR_HOST, _ACCESS_POINT)
 _KEY, _CERTIFICATE, _RECORDS, _ISSUED = "authority.key", "authority.crt", "records.json", "issued"
+_FOR_BROWSERS = "browsers.crt"
 # X.509 allows 64 bytes for an organisation.
 _MAX_AGENCY_BYTES = 64
 _MAX_PERSON_CHARS = 60
@@ -53,6 +55,10 @@ def write_private(path: Path, content: bytes) -> None:
         ) from error
 
 
+def holds_kit(folder: Path) -> bool:
+    return (folder / _KEY).is_file()
+
+
 def checked_person_name(text: str) -> str:
     name = " ".join(text.split())
     if not (name.isprintable() and 1 <= len(name) <= _MAX_PERSON_CHARS):
@@ -63,7 +69,7 @@ def checked_person_name(text: str) -> str:
 class Kit:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        if not (folder / _KEY).is_file():
+        if not holds_kit(folder):
             raise RefusedError(f"{folder} holds no kit; check --kit, or run 'tagtrail init'")
         try:
             key, certificate = ((folder / name).read_text() for name in (_KEY, _CERTIFICATE))
@@ -82,11 +88,11 @@ class Kit:
             or len(agency.encode()) > _MAX_AGENCY_BYTES
         ):
             raise RefusedError(
-                f"--agency takes a name of up to {_MAX_AGENCY_BYTES} bytes; correct it"
+                f"the agency's name (--agency) takes 1 to {_MAX_AGENCY_BYTES} bytes; correct it"
             )
         if folder.is_dir() and any(folder.iterdir()):
             raise RefusedError(
-                f"{folder} is not empty, and a kit is never overwritten; choose another --kit"
+                f"{folder} is not empty, and a kit is never overwritten; choose another folder"
             )
         (folder / _ISSUED).mkdir(mode=0o700, parents=True)
         folder.chmod(0o700)
@@ -94,7 +100,9 @@ class Kit:
         write_private(folder / _CERTIFICATE, authority.text.encode())
         write_private(folder / _RECORDS, b"[]\n")
         write_private(folder / _KEY, certificates.key_text(authority.key).encode())
-        return cls(folder)
+        kit = cls(folder)
+        kit.renew_browsers_file()
+        return kit
 
     @classmethod
     @contextmanager
@@ -112,6 +120,29 @@ class Kit:
     @property
     def certificate_file(self) -> Path:
         return self.folder / _CERTIFICATE
+
+    @property
+    def browsers_file(self) -> Path:
+        return self.folder / _FOR_BROWSERS
+
+    def browser_addresses(self) -> set[str]:
+        """A revoked machine's own name is left out, and with it the whole of its certificate."""
+        serving = (m for m in self.machines() if not m.revoked and m.duty is not Duty.BROKER)
+        try:
+            issued = [
+                certificates.addresses_in(self._history(m.name).read_bytes()) for m in serving
+            ]
+        except ValueError as error:
+            raise self._damaged() from error
+        return {*_ANY_COLLECTOR, *_OWN_MACHINE}.union(*issued)
+
+    def renew_browsers_file(self) -> None:
+        """Only when the names have changed, so that browsers need not take it again."""
+        wanted = self.browser_addresses()
+        with suppress(OSError, ValueError):
+            if certificates.addresses_in(self.browsers_file.read_bytes()) == wanted:
+                return
+        write_private(self.browsers_file, self.authority.limited_to(wanted).encode())
 
     def machines(self) -> list[Machine]:
         """Revoked or not."""
@@ -135,13 +166,17 @@ class Kit:
             self._state(machine)
         elif before.revoked:
             raise RefusedError(f"{name} was revoked; take a new name, such as {name}-2")
-        elif structs.replace(before, number=0) != machine:
+        elif not isinstance(before, Machine) or _fixed(before) != _fixed(machine):
             raise RefusedError(
                 f"{before.name} is already enrolled as something else; take a new name, "
                 "and revoke the old one if it is no longer used"
             )
-        elif addresses:
-            self._issue(machine, self.issued(name).key, addresses)
+        else:
+            if addresses:
+                self._issue(machine, self.issued(name).key, addresses)
+            if before.take_over_after_s != machine.take_over_after_s:
+                self._state(machine)
+        self.renew_browsers_file()
         sealing_key, opening_key = sealing.keys_of(self.authority.key)
         return structs.replace(
             self.issued(name),
@@ -201,7 +236,7 @@ class Kit:
 
     def revocation_list(self) -> str:
         return self.authority.revocation_list(
-            self._issued_file(machine.name).with_suffix(".crt").read_bytes()
+            self._history(machine.name).read_bytes()
             for machine in self.machines()
             if machine.revoked
         )
@@ -209,7 +244,7 @@ class Kit:
     def _issue(self, machine: Machine, key_text: str, addresses: Sequence[str]) -> None:
         name, key = machine.name, certificates.key_from(key_text)
         own = [machine.host, *_OWN_MACHINE, *addresses]
-        serving = [COLLECTOR_NAME, COLLECTOR_HOST, _ACCESS_POINT, *own]
+        serving = [*_ANY_COLLECTOR, *own]
         issue = self.authority.issue
         file = EnrolmentFile(
             tagtrail_enrolment=1,
@@ -224,7 +259,7 @@ class Kit:
             ),
         )
         # Every certificate ever issued is kept, since revoking the name must end them all.
-        history = self._issued_file(name).with_suffix(".crt")
+        history = self._history(name)
         issued = file.certificate + (file.collector_certificate or "")
         write_private(
             history, (history.read_bytes() if history.exists() else b"") + issued.encode()
@@ -238,9 +273,18 @@ class Kit:
         self.directory.add(records.sign(structs.replace(record, number=number), self.authority.key))
         text = msgspec.json.format(msgspec.json.encode(self.signed_records()))
         write_private(self.folder / _RECORDS, text + b"\n")
+        self.renew_browsers_file()
 
     def _issued_file(self, name: str) -> Path:
         return self.folder / _ISSUED / f"{name}.json"
 
+    def _history(self, name: str) -> Path:
+        return self._issued_file(name).with_suffix(".crt")
+
     def _damaged(self) -> RefusedError:
         return RefusedError(f"the kit in {self.folder} is damaged; restore it from your copy")
+
+
+def _fixed(machine: Machine) -> Machine:
+    """What cannot change under one name."""
+    return structs.replace(machine, number=0, take_over_after_s=None)

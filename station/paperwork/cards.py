@@ -70,9 +70,13 @@ def card_sheets(
     hospitals: Mapping[str, str],
     agency: str = "",
     treatments: Mapping[str, PlannedTreatment] | None = None,
+    document: Document | None = None,
 ) -> Printout:
-    """`units` and `hospitals` give a description, which may be blank, for each code."""
-    document = Document("Control cards and guides", paper)
+    """`units` and `hospitals` give a description, which may be blank, for each code.
+
+    The sheets follow the pages that `document` has, if one is given.
+    """
+    document = document or Document("Control cards and guides", paper)
     warnings = []
     for title, subtitle, wanted in card_sections(looks, units, hospitals, treatments):
         faces = list(filter(_fits, wanted))

@@ -63,6 +63,17 @@ def invitation_sheet(paper: Paper, sheet: InvitationSheet) -> Printout:
     return document.finish()
 
 
+def draw_wifi_card(document: Document, agency: str, wifi: tuple[str, str], board: str) -> None:
+    """For the agency's own people, who have a sign-in card."""
+    document.new_page()
+    top = document.head("Open the board", "Keep this sheet with the collector.", agency)
+    first = Box(MARGIN, top + 8, document.page.width - 2 * MARGIN, _STEP_HEIGHT)
+    _draw_wifi(document, first, wifi)
+    words = _draw_step(document, first._replace(top=first.bottom + 8), 2, "Sign in", None)
+    words = _write(document, words, "Point your camera at the code on your sign-in card.", _WORDS)
+    _draw_typed(document, words, ("Or open", board), ("Is the kit ready?", f"{board}/readiness"))
+
+
 def _draw_wifi(document: Document, box: Box, wifi: tuple[str, str] | None) -> None:
     words = _draw_step(document, box, 1, "Join the Wi-Fi", wifi_code(*wifi) if wifi else None)
     if wifi is None:

@@ -26,6 +26,11 @@ class SignInCard(NamedTuple):
 
 def sign_in_card(paper: Paper, card: SignInCard) -> Printout:
     document = Document("Sign-in card", paper)
+    draw_sign_in_card(document, card)
+    return document.finish()
+
+
+def draw_sign_in_card(document: Document, card: SignInCard) -> None:
     document.new_page()
     top = document.head(
         "Sign-in card",
@@ -41,11 +46,10 @@ def sign_in_card(paper: Paper, card: SignInCard) -> Printout:
     document.paragraph(
         Box(MARGIN, back.bottom + 10, document.page.width - 2 * MARGIN, 20),
         "Whoever holds this card, or a photo of it, can sign in under this name. Delete the file "
-        "once it is printed. If the card is lost, make a new one with 'tagtrail people card', "
-        "which ends this one.",
+        "once it is printed. If the card is lost, make a new one in 'tagtrail setup' or with "
+        "'tagtrail people card', which ends this one.",
         Style(10, colour=MUTED),
     )
-    return document.finish()
 
 
 def _draw_front(document: Document, half: Box, card: SignInCard) -> None:

@@ -1,26 +1,18 @@
 """Giving a person a password or a card."""
 
 import getpass
-import re
 import sys
 from pathlib import Path
 from typing import NamedTuple
-
-from msgspec import structs
 
 from station.incident.errors import RefusedError
 from station.kit import credentials
 from station.kit.folder import Kit, write_private
 from station.kit.records import Person
 from station.paperwork.paper import Paper
-
-_BOARD = re.compile(r"https://([a-z0-9.-]{1,100}|\[[0-9a-f:.]{2,45}\])(:[0-9]{1,5})?")
-
-
-class Password(NamedTuple):
-    hashed: str
-    # Only one that was made up is shown.
-    shown: str | None
+from station.preparing import people
+from station.preparing.people import Password
+from station.preparing.settings import checked_board
 
 
 class CardOrder(NamedTuple):
@@ -30,17 +22,12 @@ class CardOrder(NamedTuple):
 
 
 def chosen_password(ask: bool) -> Password:
-    password = _typed_password() if ask else credentials.new_password()
-    return Password(credentials.hash_password(password), None if ask else password)
+    return people.password(_typed_password() if ask else None)
 
 
 def issue(kit: Kit, person: Person, password: Password | None, card: CardOrder | None) -> None:
     """The card is written first, so that a failure leaves the old one in force."""
-    if card:
-        person = structs.replace(person, card_hash=_write_card(kit, person, card))
-    if password:
-        person = structs.replace(person, password_hash=password.hashed)
-    kit.admit(person)
+    people.admit(kit, person, password, _write_card(kit, person, card) if card else None)
     if card:
         print(f"Wrote the card of {person.name} to {card.file}. Print it, then delete the file.")
     if password and password.shown:
@@ -50,25 +37,16 @@ def issue(kit: Kit, person: Person, password: Password | None, card: CardOrder |
 
 
 def _write_card(kit: Kit, person: Person, order: CardOrder) -> str:
-    from station.paperwork.sign_in_card import SignInCard, sign_in_card
+    """Returns its key."""
+    from station.paperwork.sign_in_card import sign_in_card
+    from station.preparing.printing import card_of
 
-    board = order.board.lower().removesuffix("/")
-    if not _BOARD.fullmatch(board):
-        raise RefusedError("--board is not understood; write https://HOST:PORT")
     key = credentials.new_card_key()
-    card = SignInCard(
-        agency=kit.agency,
-        name=person.name,
-        role=" ".join(filter(None, [person.role.capitalize(), person.hospital])),
-        board=board,
-        link=f"{board}/sign-in#{key}",
-        letters=credentials.typed_form(key),
-    )
-    printout = sign_in_card(order.paper, card)
+    printout = sign_in_card(order.paper, card_of(kit, person, key, checked_board(order.board)))
     write_private(order.file, printout.pdf)
     for warning in printout.warnings:
         print(f"tagtrail: warning: {warning}", file=sys.stderr)
-    return credentials.hash_card(key)
+    return key
 
 
 def _typed_password() -> str:

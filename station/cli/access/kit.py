@@ -12,12 +12,10 @@ from station.cli.access.kit_options import (
     KitFolder,
     ToCollector,
     ToFolder,
-    hospital_for,
     tell,
 )
 from station.cli.options import AsJson
 from station.incident.errors import RefusedError
-from station.incident.events.base import Role
 from station.kit.roles import MachineRole
 from station.sync.address import DEFAULT_TLS_PORT
 
@@ -41,7 +39,7 @@ def init(
     print(
         f"Made the kit in {folder}. Whoever has that folder can let anyone in: keep it off the "
         "stations, and keep a copy.\n"
-        f"Browsers trust the pages once they have {kit.certificate_file}.\n"
+        f"When the machines are enrolled, install {kit.browsers_file} in the agency's browsers.\n"
         f"Next: tagtrail enroll collector --role collector --kit {folder}"
     )
 
@@ -57,6 +55,12 @@ def enroll(
     standby: Annotated[
         bool, typer.Option("--standby", help="This scene station may take over as collector.")
     ] = False,
+    take_over_after: Annotated[
+        int | None,
+        typer.Option(
+            metavar="SECONDS", help="The standby takes over by itself after this long."
+        ),
+    ] = None,
     addresses: Annotated[
         list[str] | None,
         typer.Option("--address", metavar="HOST", help="A name or IP address that browsers use."),
@@ -75,30 +79,24 @@ def enroll(
     """
     from station.cli.access.known_hospitals import check_code
     from station.kit.folder import Kit, write_private
-    from station.kit.records import Duty, Machine
+    from station.preparing import machines
 
-    roles = list(dict.fromkeys(roles))
-    at_scene = {MachineRole.TREATMENT, MachineRole.LOADING}.issuperset(roles)
-    if not at_scene and len(roles) > 1:
-        raise RefusedError("only treatment and loading can share an enrolment; give one --role")
-    if not at_scene and standby:
-        raise RefusedError("only a scene station holds all that a standby needs; remove --standby")
-    code = hospital_for(MachineRole.HOSPITAL in roles, hospital)
-    if MachineRole.COLLECTOR in roles:
-        machine, command = Machine(name, Duty.COLLECTOR), "collector"
-    else:
-        duty = Duty.STANDBY if standby else Duty.STATION
-        machine, command = Machine(name, duty, tuple(map(Role, roles)), code), "station"
+    machine = machines.described(name, roles, hospital, standby, take_over_after)
     output = output or Path(f"{name}.enrolment")
     with Kit.changing(folder) as kit:
-        write_private(output, kit.enroll(machine, addresses or []).as_bytes())
+        trusted = kit.browser_addresses()
+        with machines.handing_out(kit, machine, addresses or []) as content:
+            write_private(output, content)
+    command = "station" if machine.roles else "collector"
     print(
         f"Wrote {output}. It is a secret: move it to that machine alone, and there run\n"
         f"tagtrail {command} --data DIR --enrolment {output.name} --listen 0.0.0.0"
     )
+    if kit.browser_addresses() != trusted:
+        print(f"Browsers trust its pages once they have {kit.browsers_file} as it now is.")
     if url or data:
         tell(kit, url, data)
-    check_code(kit, name, code)
+    check_code(kit, name, machine.hospital)
 
 
 @app.command()

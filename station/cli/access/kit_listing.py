@@ -27,6 +27,7 @@ def listed(record: Record) -> dict[str, Any]:
         "hospital": record.hospital,
         "signs_in_by": ways,
         "revoked": record.revoked,
+        "take_over_after_s": record.take_over_after_s if isinstance(record, Machine) else None,
     }
 
 
@@ -39,7 +40,7 @@ def print_listing(rows: Sequence[dict[str, Any]]) -> None:
         (
             (
                 row["name"],
-                row["kind"],
+                row["kind"] + (f", after {s} s" if (s := row["take_over_after_s"]) else ""),
                 ", ".join(row["roles"]),
                 row["hospital"] or "",
                 ", ".join(row["signs_in_by"]),

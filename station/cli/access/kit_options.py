@@ -26,16 +26,6 @@ HospitalCode = Annotated[
 ]
 
 
-def hospital_for(is_hospital: bool, code: str | None) -> str | None:
-    from station.incident.cards import checked_code
-
-    if is_hospital and code is None:
-        raise RefusedError("--role hospital needs to know which; add --hospital CODE")
-    if not is_hospital and code is not None:
-        raise RefusedError("--hospital goes with --role hospital only; remove one of them")
-    return None if code is None else checked_code(code)
-
-
 def tell(kit: "Kit", url: str | None, folder: Path | None) -> None:
     """Pass the kit's records on, or say that this remains to be done."""
     from station.cli.access.known_hospitals import remember

@@ -7,8 +7,9 @@ from pathlib import Path
 import msgspec
 
 from station.cli.listing import plain
-from station.incident.transport.hospital_codes import doubt_about
+from station.incident.transport.hospital_codes import doubt_about, names_of
 from station.kit.folder import Kit, write_private
+from station.preparing.settings import read_lists
 
 _FILE = "hospitals.json"
 
@@ -22,7 +23,7 @@ def check_code(kit: Kit, who: str, code: str | None) -> None:
     """A warning, not a refusal: the hospital may be about to be listed."""
     if code is None:
         return
-    if not (names := _remembered(kit.folder)):
+    if not (names := _known(kit)):
         print(
             f"tagtrail: warning: the code {code} was NOT CHECKED, as no list of hospitals is known "
             "here. If it is mistyped, nobody will seem to be coming. Import the list, then check "
@@ -38,10 +39,14 @@ def check_code(kit: Kit, who: str, code: str | None) -> None:
 
 
 def check_everyone(kit: Kit) -> None:
-    if _remembered(kit.folder):
+    if _known(kit):
         for record, _ in kit.directory.standing():
             if not record.revoked:
                 check_code(kit, record.name, record.hospital)
+
+
+def _known(kit: Kit) -> dict[str, str]:
+    return names_of(read_lists(kit).picture.hospitals) | _remembered(kit.folder)
 
 
 def _remembered(folder: Path) -> dict[str, str]:

@@ -12,7 +12,6 @@ from station.cli.access.kit_options import (
     KitFolder,
     ToCollector,
     ToFolder,
-    hospital_for,
     tell,
 )
 from station.cli.options import AsJson, Data
@@ -60,18 +59,17 @@ def add(
     """
     from station.cli.access.issuing import CardOrder, chosen_password, issue
     from station.cli.access.known_hospitals import check_code
-    from station.kit.folder import Kit, checked_person_name
-    from station.kit.records import Person
+    from station.kit.folder import Kit
+    from station.preparing import people
 
-    code = hospital_for(role is PersonRole.HOSPITAL, hospital)
-    person = Person(checked_person_name(name), role, code)
+    person = people.described(name, role, hospital)
     Kit(folder).require_unused(person.name)
     password = chosen_password(ask) if ask or not card_file else None
     with Kit.changing(folder) as kit:
         kit.require_unused(person.name)
         issue(kit, person, password, CardOrder(card_file, board, paper) if card_file else None)
     tell(kit, url, data)
-    check_code(kit, person.name, code)
+    check_code(kit, person.name, person.hospital)
 
 
 @_people.command()

@@ -64,15 +64,16 @@ def _print(
     from station.paperwork.cards import card_sections, card_sheets
     from station.paperwork.categories import looks_of
     from station.paperwork.zpl import card_labels
+    from station.preparing.printing import unit_note
 
     to = label_printer(output, zpl, printer, label_size, dpi)
     picture = read_picture(data) if data else Picture()
-    unit_notes = {id_: _unit_note(u.kind, u.agency) for id_, u in sorted(picture.units.items())}
+    unit_notes = {id_: unit_note(u) for id_, u in sorted(picture.units.items())}
     hospital_names = {code: each.name for code, each in sorted(picture.hospitals.items())}
     notes: list[str] = []
     if units:
         listed, notes = read_with(read_units, units)
-        unit_notes |= {each.id: _unit_note(each.kind, each.agency) for each in listed}
+        unit_notes |= {each.id: unit_note(each) for each in listed}
     if hospitals:
         file = read_with(read_hospitals, hospitals)
         names = {each.code: each.name for each in taken_in(picture.hospitals, file)}
@@ -97,10 +98,6 @@ def _print(
     printout = card_sheets(looks, paper, unit_notes, hospital_names, agency, plan.treatments)
     write_output(to, printout.pdf, [*warnings, *printout.warnings])
     print(f"Wrote {printout.pages} pages to {to}. Print it at actual size.")
-
-
-def _unit_note(kind: str | None, agency: str | None) -> str:
-    return " · ".join(filter(None, [(kind or "").upper(), agency]))
 
 
 def _add_typed(descriptions: dict[str, str], options: list[str]) -> None:

@@ -1,0 +1,1 @@
+"""Whether a machine is fit for an incident: for the doctor, a page and a card."""
