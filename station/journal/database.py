@@ -2,7 +2,7 @@
 
 import sqlite3
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -67,6 +67,19 @@ class Database:
             finally:
                 self.close()
 
+    def run(self, connection: sa.Connection, sql: str, *rows: Sequence[Any]) -> Sequence[Any]:
+        """For what every scan waits for: SQLAlchemy takes longer over these than SQLite does.
+
+        It is run once for each row of values, and gives what it selects.
+        """
+        if self.file:
+            driver: Any = connection.connection.dbapi_connection
+            cursor = driver.executemany(sql, rows) if rows[1:] else driver.execute(sql, *rows)
+            found: list[Any] = cursor.fetchall()
+            return found
+        result = connection.exec_driver_sql(sql, [tuple(row) for row in rows] or None)
+        return result.all() if result.returns_rows else []
+
     def compact(self) -> None:
         """Write the tables anew, which leaves overwritten rows behind in the log alone."""
         with self._connected() as connection:
@@ -100,12 +113,12 @@ class Database:
     def _transaction(self, connection: sa.Connection) -> Iterator[None]:
         # One writer at a time, so that positions are committed in order and a cursor skips none.
         if self.file:
-            connection.exec_driver_sql("BEGIN IMMEDIATE")
+            self.run(connection, "BEGIN IMMEDIATE")
         else:
             connection.exec_driver_sql(f"BEGIN; SELECT pg_advisory_xact_lock({_WRITE_LOCK})")
         try:
             yield
-            connection.exec_driver_sql("COMMIT")
+            self.run(connection, "COMMIT")
         except BaseException:
             # Closing rolls back, even when the disk refuses all else.
             self.close()

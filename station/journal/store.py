@@ -53,7 +53,6 @@ class Appended(NamedTuple):
     extents: dict[str, Extent]
 
 
-_LAST_POSITION = sa.select(sa.func.coalesce(sa.func.max(events.c.position), 0))
 _AFTER_POSITION = (
     sa.select(events)
     .where(events.c.position > sa.bindparam("after"))
@@ -105,23 +104,23 @@ class Journal:
             shelf, checksum = shelf_of(event), crc32(payload)
             rows.append((event.run, event.seq, shelf, event.personal, stored_by, checksum, payload))
         with self.database.writing() as connection:
-            before = connection.scalar(_LAST_POSITION) or 0
+            before = self._last_position(connection)
             held = dict(self._extents_of(connection, list(seqs)))
             if rows:
-                connection.exec_driver_sql(self._insert, rows)
+                self.database.run(connection, self._insert, *rows)
             extents = {
                 run: _extended(connection, run, held.get(run, Extent()), new)
                 for run, new in seqs.items()
             }
             if marks := [(run, *extent, own) for run, extent in extents.items()]:
-                connection.exec_driver_sql(self._set_extent, marks)
+                self.database.run(connection, self._set_extent, *marks)
             for key, value in (with_state or {}).items():
                 connection.execute(_SET_STATE, {"key": key, "value": value})
-            return Appended(before, connection.scalar(_LAST_POSITION) or 0, extents)
+            return Appended(before, self._last_position(connection), extents)
 
     def last_position(self) -> int:
         with self.database.reading() as connection:
-            return connection.scalar(_LAST_POSITION) or 0
+            return self._last_position(connection)
 
     def after(self, position: int, most: int) -> list[Row]:
         return self._rows(_AFTER_POSITION, after=position, most=most)
@@ -182,9 +181,10 @@ class Journal:
             return {row.run: row.acknowledged for row in rows}
 
     def acknowledge(self, marks: Mapping[str, int]) -> None:
+        query = f"UPDATE runs SET acknowledged = {self._slot} WHERE run = {self._slot}"
         with self.database.writing() as connection:
             for run, seq in marks.items():
-                connection.execute(runs.update().where(runs.c.run == run).values(acknowledged=seq))
+                self.database.run(connection, query, (seq, run))
 
     def count_filed(self, run: str, after: int, upto: int) -> int:
         """How many of a run's later events are scans and other acts within an incident."""
@@ -237,6 +237,9 @@ class Journal:
         with self.database.reading() as connection:
             return connection.scalar(sa.select(sa.func.max(set_aside.c.number))) or 0
 
+    def _last_position(self, connection: sa.Connection) -> int:
+        return self.database.run(connection, "SELECT max(position) FROM events")[0][0] or 0
+
     def _extents_of(
         self, connection: sa.Connection, names: list[str]
     ) -> Iterator[tuple[str, Extent]]:
@@ -245,7 +248,7 @@ class Journal:
             some = tuple(names[first : first + _RUNS_PER_QUERY])
             slots = ", ".join([self._slot] * len(some))
             query = f"SELECT run, contiguous, highest FROM runs WHERE run IN ({slots})"
-            for run, contiguous, highest in connection.exec_driver_sql(query, some).all():
+            for run, contiguous, highest in self.database.run(connection, query, some):
                 yield run, Extent(contiguous, highest)
 
     def _rows(self, query: sa.Select[Any], **values: object) -> list[Row]:
