@@ -27,7 +27,7 @@ _BY_TOPIC = (
     (("hospital",), "no_destination split_load destination_conflict hospital_unknown"),
     (("unit",), "missed_loading walk_in"),
     # True, and no reason to doubt the picture.
-    ((), "tourniquet"),
+    ((), "tourniquet undo_twice"),
     ((), "missed_treatment unit_full too_many_reds hospital_divert hospital_full bound_for_divert"),
 )
 TOPICS = {code: fields for fields, codes in _BY_TOPIC for code in codes.split()}

@@ -290,6 +290,9 @@ class Checkpoint:
                 return self.follow_up.categorise(Category(card.value), who)
             case CardKind.CARE:
                 return self.follow_up.treat(card.value, who)
+            case CardKind.UNDO if self.acts.has_just_undone() and self.acts.last():
+                text = "That is a second act taken back. If it was a double beep, do it again."
+                return self.undo(who).warned(Caution("undo_twice", text))
             case CardKind.UNDO:
                 return self.undo(who)
             case CardKind.PROPERTY if card.value:

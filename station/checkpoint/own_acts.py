@@ -22,6 +22,8 @@ from station.journal.node import COMMAND_LINE, Node
 _UNDO_DEPTH = 50
 # The same thing done again later than this was meant.
 _REPEAT_MS = 30_000
+# An Undo card that is read again within this time may be a double beep.
+_DOUBLE_BEEP_MS = 1500
 # These come with an act, and are not what the operator did.
 _ASIDES = CautionGiven | UnitAssigned | UnitCheckedIn
 _AT_A_CHECKPOINT = PatientBody | TripBody | UnitSelected | _ASIDES
@@ -69,6 +71,7 @@ class OwnActs:
         self._done: deque[Undoable] = deque(maxlen=_UNDO_DEPTH)
         self._spellings: tuple[str, ...] = ()
         self._doubts: tuple[Caution, ...] = ()
+        self._undone_at: int | None = None
 
     def resume(self, events: list[Event]) -> None:
         """Make an earlier run's acts undoable."""
@@ -125,10 +128,16 @@ class OwnActs:
         # A card scanned by mistake today must not reach into an incident that is over.
         if last is None or home is None or not self._node.filer().is_live(home):
             return None
-        return undoing.undo(Author(self._node, home.id, who), last.events)
+        act = undoing.undo(Author(self._node, home.id, who), last.events)
+        self._undone_at = self._node.clock.mono_ms()
+        return act
+
+    def has_just_undone(self) -> bool:
+        at = self._undone_at
+        return at is not None and self._node.clock.mono_ms() - at <= _DOUBLE_BEEP_MS
 
     def _remember(self, events: list[Event], with_last: bool = False) -> None:
-        last = self.last()
+        last, self._undone_at = self.last(), None
         # A double beep, or a glove that bounces, is one act to the operator.
         if last and (with_last or _repeats(events, last.events)):
             last.events.extend(events)

@@ -10,6 +10,7 @@ from firmware_bridge.protocols.scanners.barcode import MAX_SCAN_BYTES
 from firmware_bridge.reads import Read, Symbology, Unreadable
 from station.checkpoint.checkpoint import Checkpoint
 from station.checkpoint.feedback import Feedback
+from station.incident.cards import CardKind, card_in
 from station.incident.patients.cautions import Caution
 from station.web.screens.changes import Form
 
@@ -25,6 +26,7 @@ _UNREADABLE = {
 }
 # The screen shows only the last of them, and one may have been caught by chance.
 _SEVERAL = Caution("several_tags", "Several tags were in view, and each was recorded. Check them.")
+_UNDO_TWICE = Caution("undo_twice", "Undo was read twice. To take back more, scan it again.")
 
 
 class Chip(Form):
@@ -46,7 +48,13 @@ class ScanAct(Form):
 
 
 def take_scan(checkpoint: Checkpoint, act: ScanAct, who: str | None) -> Feedback:
-    feedback = checkpoint.interpret(_read(checkpoint, act), who)
+    read = _read(checkpoint, act)
+    card = (
+        card_in(read.text) if isinstance(read, Read) and checkpoint.acts.has_just_undone() else None
+    )
+    if card and card.kind is CardKind.UNDO:
+        return Feedback("card", "Nothing more undone.", cautions=(_UNDO_TWICE,))
+    feedback = checkpoint.interpret(read, who)
     unsaid = all(caution.code != _SEVERAL.code for caution in feedback.cautions)
     return feedback.warned(_SEVERAL) if act.one_of_several and unsaid else feedback
 

@@ -57,6 +57,12 @@ const normal = (text) =>
     .toUpperCase();
 /** @param {string} message @returns {Said} */
 const refused = (message) => ({ kind: "rejected", message });
+const UNDO_TWICE_MS = 1500;
+const UNDO_TWICE = {
+  code: "undo_twice",
+  text: "Undo was read twice. To take back more, scan it again.",
+};
+
 /** @param {string} word @param {string | null | undefined} what */
 const phrase = (word, what) => (what ? ` ${word} ${what}` : "");
 
@@ -95,6 +101,7 @@ export class Forecast {
   /** @type {KeptAct} */
   #act = /** @type {any} */ (null);
   #news;
+  #undoneAt = -Infinity;
 
   /** @param {KeptNews} news @param {KeptAct[]} acts The phone's, whether the news has them or not. */
   constructor(news, acts) {
@@ -308,7 +315,11 @@ export class Forecast {
     }
     if (word === "CARE" && value) return this.#treat(value.toLowerCase().replaceAll("_", "-"));
     if (word === "BAG" && value) return this.#bag(value);
-    if (word === "UNDO" && !value) return this.#undo(this.undoable[0]?.key);
+    if (word === "UNDO" && !value) {
+      const twice = Math.abs(this.#act.made.wall - this.#undoneAt) <= UNDO_TWICE_MS;
+      if (twice) return { message: "Nothing more undone.", warnings: [UNDO_TWICE] };
+      return this.#undo(this.undoable[0]?.key);
+    }
     if (word === "LINK" && !last) return { message: "Nothing to link.", warnings: [NO_TAG] };
     if (word in ARMED && !value) {
       if (word !== "LINK") this.#last = null;
@@ -568,6 +579,7 @@ export class Forecast {
     if (![last.key, `act:${last.number}`].includes(key ?? ""))
       return { message: "Nothing undone." };
     this.undoable.shift();
+    this.#undoneAt = this.#act.made.wall;
     const { patients = [], units = [], unit = this.unit } = last.before ?? {};
     for (const [tag, known] of patients.toReversed()) this.#put(tag, known);
     for (const [name, was] of units.toReversed()) this.units.set(name, was);
@@ -585,6 +597,7 @@ export class Forecast {
   /** A double beep is one act to undo. @param {string} what @param {Said} said */
   #done(what, said) {
     const [{ number, made }, [last]] = [this.#act, this.undoable];
+    this.#undoneAt = -Infinity;
     const repeats = last?.what === what && last.number === number - 1 && said.kind === "scan";
     const before = repeats && this.#recent(last) ? this.undoable.shift()?.before : this.#before;
     this.undoable.unshift({ key: `act:${number}`, what, number, before, at: made.wall });
