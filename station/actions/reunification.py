@@ -1,15 +1,15 @@
 """The reunification centre's acts. Each can be sent twice, and records nothing the second time."""
 
 from station.actions.acts import Act, Author, drafting
-from station.incident.errors import ConflictError, NotFoundError, RefusedError
+from station.incident.errors import ConflictError, NotFoundError
 from station.incident.events.reunification import (
     CentreEntered,
     Entrant,
+    EntrantIdentified,
     Guardian,
-    MatchDecided,
     MissingReported,
 )
-from station.incident.events.system import Undone
+from station.incident.incident import Incident
 from station.incident.reunification import centre
 
 _KNOWN = Act("Already recorded.", repeat=True)
@@ -25,23 +25,6 @@ def report_missing(by: Author, change: MissingReported) -> Act:
         return draft.record("Report saved.")
 
 
-def decide_match(by: Author, decision: MatchDecided, *, undecided: bool = False) -> Act:
-    """It replaces any earlier word on the same candidate."""
-    if (decision.patient is None) == (decision.entry is None):
-        raise RefusedError("a verdict is on one patient or one entry of the log; give one")
-    with drafting(by) as draft:
-        incident = centre.unpurged(draft.incident)
-        bodies = centre.deciding(incident, centre.known_report(incident, decision.report), decision)
-        earlier = centre.decided_before(incident, decision)
-        said = {event.body for event in earlier if isinstance(event.body, MatchDecided)}
-        if said == (set() if undecided else {decision}):
-            return _KNOWN
-        for event in earlier:
-            draft.add(Undone((event.id,)), key=event.incident)
-        draft.add(*(() if undecided else bodies))
-        return draft.record("Verdict saved.")
-
-
 def enter_centre(by: Author, entry: str, entrant: Entrant) -> Act:
     with drafting(by) as draft:
         if centre.entry(centre.unpurged(draft.incident), entry):
@@ -50,14 +33,27 @@ def enter_centre(by: Author, entry: str, entrant: Entrant) -> Act:
         return draft.record("Logged in.")
 
 
+def identify_entrant(by: Author, entry: str, document: str) -> Act:
+    with drafting(by) as draft:
+        if _logged(draft.incident, entry).entrant.document == document:
+            return _KNOWN
+        draft.add(EntrantIdentified(entry, document))
+        return draft.record("Identification recorded.")
+
+
 def leave_centre(by: Author, entry: str, guardian: Guardian | None) -> Act:
     with drafting(by) as draft:
-        visit = centre.entry(centre.unpurged(draft.incident), entry)
-        if visit is None:
-            raise NotFoundError("that person is not in the centre's log; log them in first")
+        visit = _logged(draft.incident, entry)
         if visit.left_at and visit.guardian != guardian:
             raise ConflictError("that person has left already; check the log")
         if visit.left_at:
             return _KNOWN
         draft.add(centre.leaving(visit, guardian))
         return draft.record("Logged out.")
+
+
+def _logged(incident: Incident, entry: str) -> centre.CentreVisit:
+    visit = centre.entry(centre.unpurged(incident), entry)
+    if visit is None:
+        raise NotFoundError("that person is not in the centre's log; log them in first")
+    return visit

@@ -14,7 +14,7 @@ from station.cli.preparing import alerts, cards, hospitals, links, plans, tags, 
 from station.cli.records import data, export, report, transfer
 from station.cli.running import collector, promote, station
 from station.cli.trying import demo, simulate
-from station.cli.working import incidents, paper, patients
+from station.cli.working import incidents, manifest, paper, patients
 
 # Each module has a Typer `app`.
 TASKS = {
@@ -31,7 +31,7 @@ TASKS = {
     "Say who and what may take part": (kit, people),
     "Set up machines and readers": (install, readers, doctor, decode),
     "Run a station or a collector": (station, collector, promote),
-    "Work an incident": (incidents, patients, paper, transfer),
+    "Work an incident": (incidents, patients, manifest, paper, transfer),
     "Report, export and keep the data": (report, export, data),
 }
 

@@ -40,6 +40,10 @@ class Column:
     required: bool = False
     # If the heading is there, a row that ends before it has lost a delimiter.
     reached: bool = False
+    # A column that will do in place of this required one.
+    unless: str | None = None
+    # If it is the table's only column, a comma between words is text, as in Berg, Ann.
+    commas: bool = False
 
 
 @dataclass(frozen=True)
@@ -62,10 +66,12 @@ def read_table(
     *,
     on_hidden: Callable[[str], None] | None = None,
     on_unknown: Callable[[str], None] = _log.warning,
+    is_remark: Callable[[str], bool] = lambda _: False,
 ) -> list[Row]:
     """The rows below the header, numbered as a spreadsheet shows them. There is at least one.
 
     Hidden rows are left out only if `on_hidden` is there to be told: a filter must lose no patient.
+    `is_remark` is asked of each row that has one text only, such as a heading within the table.
     """
     header = _only_header(_grids(data), columns)
     for name in filter(None, header.names):
@@ -75,7 +81,7 @@ def read_table(
                 f"row {header.row_number}: the headings {rivals[0]!r} and {rivals[1]!r} could both "
                 f"be the column {name}; delete or rename one"
             )
-    rows = list(_rows(header, columns))
+    rows = list(_rows(header, columns, is_remark))
     if not rows:
         raise RefusedError(
             f"there is nothing below the header in row {header.row_number}; add rows"
@@ -148,7 +154,8 @@ def _best_header(grid: Grid, columns: Sequence[Column]) -> _Header | None:
 
     def header(number: int, headings: list[str]) -> _Header:
         names = [name_of(heading) for heading in headings]
-        missing = [each.name for each in columns if each.required and each.name not in names]
+        required = (each for each in columns if each.required and each.unless not in names)
+        missing = [each.name for each in required if each.name not in names]
         return _Header(grid, number, headings, names, missing)
 
     candidates = []
@@ -176,7 +183,9 @@ def _key(heading: str) -> str:
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", heading.casefold())))
 
 
-def _rows(header: _Header, columns: Sequence[Column]) -> Iterator[Row]:
+def _rows(
+    header: _Header, columns: Sequence[Column], is_remark: Callable[[str], bool]
+) -> Iterator[Row]:
     grid = header.grid
     headings = [_key(heading) for heading in header.headings if heading]
     needed = max(
@@ -187,21 +196,25 @@ def _rows(header: _Header, columns: Sequence[Column]) -> Iterator[Row]:
         ),
         default=0,
     )
+    commas = grid.delimiter == "," and any(c.commas and header.names == [c.name] for c in columns)
     above: dict[str, Cell] = {}
     # By column: a merged cell, which holds for each of its rows, and the last of them.
     merged: dict[int, tuple[Cell, int]] = {}
-    for number, cells in enumerate(grid.rows[header.row_number :], header.row_number + 1):
+    for number, written in enumerate(grid.rows[header.row_number :], header.row_number + 1):
+        cells = written
         if number in grid.broken_rows:
             raise RefusedError(f"row {number}: a quotation mark has no partner; remove or close it")
         for index, last in grid.merged.get(number, ()):
             if index < len(cells):
                 merged[index] = cells[index], last
         texts = [cell.text for cell in cells if cell.text]
-        if not texts or _is_total_or_comment(texts):
+        if not texts or _is_total_or_comment(texts) or (len(texts) == 1 and is_remark(texts[0])):
             continue
         # Pasted lists repeat their header.
         if len(texts) == len(headings) and list(map(_key, texts)) == headings:
             continue
+        if commas and not any(map(str.isdigit, "".join(texts[1:]))):
+            cells = [Cell(", ".join(texts))]
         if grid.delimiter:
             _check_width(number, cells, needed, header)
         row = {name: cell for name, cell in zip(header.names, cells, strict=False) if name}

@@ -1,9 +1,10 @@
 """The one search by name: any part of a name in any script, and names that are spelled alike."""
 
 import re
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from functools import lru_cache
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 from station.incident.names import CACHED_TEXTS, is_part, is_unspaced, name_words
 
@@ -13,12 +14,18 @@ WHOLE_NAME = 0.75
 # One slip in four letters.
 _ALIKE = 0.75
 _SAME_WORD = 0.8
+# The most that one word in common gives to two names of two words or more.
+_ONE_OF_TWO = 0.5
 # Few names have more words, and each one more multiplies the ways to run them together.
 _MOST_WORDS = 6
+# Words that are compared at once. More would be no quicker, and would take more memory.
+_BATCH = 128
+
+_Name = tuple[str, ...]
 
 # Spellings that sound alike to whoever writes down a name that they hear.
 _SOUNDS = [
-    (re.compile(spelling), sound)
+    (re.compile(spelling, re.MULTILINE), sound)
     for spelling, sound in (
         ("ph|v|w", "f"),
         ("sch", "s"),
@@ -35,29 +42,184 @@ _SOUNDS = [
 ]
 
 
+class NameIndex:
+    """Names that are searched again and again. Threads may share it.
+
+    It grows by shelves that never change, so a list is matched again only against the new names.
+    """
+
+    def __init__(self) -> None:
+        self._shelves: tuple[_Shelf, ...] = ()
+
+    def search(self, sought: str, names: Iterable[str]) -> dict[str, float]:
+        """The names that are like the one sought or hold it, each with its likeness up to 1.
+
+        It may also give names that it was given earlier.
+        """
+        asked, found = name_words(sought), dict[str, float]()
+        for shelf in self._holding(names):
+            found |= shelf.search({asked}, PART_OF_NAME)[asked]
+        return found
+
+    def match(self, sought: Iterable[str], names: Iterable[str]) -> dict[str, dict[str, float]]:
+        """For each name of a list, those that are like the whole of it."""
+        asked = {name: name_words(name) for name in sought}
+        found: dict[str, dict[str, float]] = {name: {} for name in asked}
+        for shelf in self._holding(names):
+            if new := {words for words in asked.values() if words not in shelf.matched}:
+                shelf.matched.update(shelf.search(new, WHOLE_NAME))
+            for name, words in asked.items():
+                found[name] |= shelf.matched[words]
+        return found
+
+    def _holding(self, names: Iterable[str]) -> tuple["_Shelf", ...]:
+        shelves, new = self._shelves, set(names)
+        for shelf in shelves:
+            new -= shelf.names
+        if new:
+            # Each is then over twice the size of the next, so there are never many.
+            while shelves and len(shelves[-1].names) <= 2 * len(new):
+                new, shelves = new | shelves[-1].names, shelves[:-1]
+            self._shelves = shelves = (*shelves, _Shelf(new))
+        return shelves
+
+
 def search_names(sought: str, names: Iterable[str]) -> dict[str, float]:
-    """The names that are like the one sought or hold it, each with its likeness up to 1."""
-    asked = name_words(sought)
-    if not asked:
-        return {}
-    written = {name: name_words(name) for name in names}
-    # Comparing whole names is slow, so it is kept for those that have a word in common.
-    near = _near(_runs(asked), list({run for words in written.values() for run in _runs(words)}))
-    found = {}
-    for name, words in written.items():
-        spelled = 0 if near.isdisjoint(_runs(words)) else _spelled_alike(asked, words)
-        if (likeness := max(spelled, _held(asked, words))) >= PART_OF_NAME:
-            found[name] = likeness
-    return found
+    """For one search, with no index to keep."""
+    return NameIndex().search(sought, names)
 
 
-def words_like(word: str, written: Iterable[str]) -> set[str]:
-    """Those that differ from it by a slip at most."""
-    near = _near((word,), list(written))
-    return {each for each in near if _word_likeness(word, each) >= _SAME_WORD}
+def name_likeness(sought: str, name: str) -> float:
+    """What a search would give for one name, or 0."""
+    asked, words = name_words(sought), name_words(name)
+    likeness = max(_spelled_alike(asked, words), _held(asked, words)) if asked and words else 0
+    return likeness if likeness >= PART_OF_NAME else 0
 
 
-def _held(asked: tuple[str, ...], words: tuple[str, ...]) -> float:
+def words_like(asked: Collection[str], written: Collection[str]) -> list[set[str]]:
+    """For each word asked, those that differ from it by a slip at most."""
+    near = _Spellings(written).near(asked)
+    return [{each for each in near[w] if _word_likeness(w, each) >= _SAME_WORD} for w in asked]
+
+
+class _Spellings:
+    def __init__(self, words: Collection[str]) -> None:
+        self._words, self._sounds = list(words), _sounds(words)
+        self._beginning: defaultdict[str, list[str]] = defaultdict(list)
+        for word in words:
+            self._beginning[word[:3]].append(word)
+
+    def near(self, words: Collection[str]) -> dict[str, set[str]]:
+        """For each, all that `_word_likeness` could find like it."""
+        from rapidfuzz.distance import OSA
+        from rapidfuzz.process import cdist
+
+        near = {
+            word: {
+                each
+                for each in self._beginning.get(word[:3], ())
+                if each.startswith(word) or word.startswith(each)
+            }
+            for word in words
+        }
+        asked, width = sorted(words, key=len), len(self._words)
+        for start in range(0, len(asked) if width else 0, _BATCH):
+            batch = asked[start : start + _BATCH]
+            for forms, written in ((batch, self._words), (_sounds(batch), self._sounds)):
+                scores = cdist(forms, written, scorer=OSA.normalized_similarity)
+                for at in (scores.ravel() >= _ALIKE).nonzero()[0].tolist():
+                    near[batch[at // width]].add(self._words[at % width])
+        return near
+
+
+class _Shelf:
+    """Comparing whole names is slow, so it is kept for those that have a word in common."""
+
+    def __init__(self, names: set[str]) -> None:
+        self.names = names
+        self.matched: dict[_Name, dict[str, float]] = {}
+        self._written: defaultdict[_Name, list[str]] = defaultdict(list)
+        for name in names:
+            if words := name_words(name):
+                self._written[words].append(name)
+        self._with_word: defaultdict[str, set[_Name]] = defaultdict(set)
+        self._with_join: defaultdict[str, list[_Name]] = defaultdict(list)
+        for words in self._written:
+            for word in words[:_MOST_WORDS]:
+                self._with_word[word].add(words)
+            for join in _joins(words):
+                self._with_join[join].append(words)
+        self._words, self._joins = _Spellings(self._with_word), _Spellings(self._with_join)
+        self._wholes = [("".join(words), words) for words in self._written]
+        self._unspaced = [each for each in self._wholes if is_unspaced(each[0])]
+        self._brief = {words for words in self._written if _is_brief(words)}
+
+    def search(self, sought: set[_Name], least: float) -> dict[_Name, dict[str, float]]:
+        words = {word for asked in sought for word in asked[:_MOST_WORDS]}
+        joins = {join for asked in sought for join in _joins(asked)}
+        near = self._words.near(words | joins)
+        sharing = {
+            word: set[_Name]().union(
+                *(self._with_word[each] for each in near[word] if _word_likeness(word, each))
+            )
+            for word in words
+        }
+        as_joins = _spaced_otherwise(self._joins.near(words), self._with_join)
+        as_words = _spaced_otherwise({join: near[join] for join in joins}, self._with_word)
+        found: dict[_Name, dict[str, float]] = {}
+        for asked in sought:
+            own = asked[:_MOST_WORDS]
+            respaced = set[_Name]().union(
+                *(as_joins[word] for word in own),
+                *(as_words[join] for join in _joins(asked)),
+                *(self._with_word.get(word, ()) for word in own if len(word) == 1),
+            )
+            shared = [sharing[word] for word in own]
+            plain = set[_Name]().union(*shared)
+            if least > _ONE_OF_TWO and not _is_brief(asked):
+                plain = (plain & self._brief).union(*(a & b for a, b in combinations(shared, 2)))
+            scores = {
+                each: _spelled_alike(asked, each, each in respaced) for each in plain | respaced
+            }
+            for each in self._holding(asked):
+                scores[each] = max(scores.get(each, 0), _held(asked, each))
+            found[asked] = {
+                name: score
+                for each, score in scores.items()
+                if score >= least
+                for name in self._written[each]
+            }
+        return found
+
+    def _holding(self, asked: _Name) -> Iterator[_Name]:
+        """All to which `_held` could give a score."""
+        if asked:
+            longest, joined = max(asked, key=len), "".join(asked)
+            yield from [words for whole, words in self._wholes if longest in whole]
+            if not joined.isascii():
+                yield from [words for whole, words in self._unspaced if whole in joined]
+
+
+def _is_brief(words: _Name) -> bool:
+    """Whether one word in common can make it like the whole of another name."""
+    return len(words) == 1 or any(len(word) == 1 for word in words)
+
+
+def _spaced_otherwise(
+    near: Mapping[str, set[str]], holding: Mapping[str, Iterable[_Name]]
+) -> dict[str, list[_Name]]:
+    return {
+        word: [name for each in others if _stands_for(word, each) for name in holding[each]]
+        for word, others in near.items()
+    }
+
+
+def _stands_for(joined: str, word: str) -> bool:
+    """Ann Berg as one word begins with Ann, which says nothing of Berg."""
+    return abs(len(joined) - len(word)) <= 1 and _word_likeness(joined, word) > 0
+
+
+def _held(asked: _Name, words: _Name) -> float:
     if not all(is_part(word, words) for word in asked):
         # Only the given name may have been written down, and no space tells where it begins.
         written = "".join(words)
@@ -70,38 +232,24 @@ def _held(asked: tuple[str, ...], words: tuple[str, ...]) -> float:
     return 0.95 if share == 1 else PART_OF_NAME + min(share, 1) * 0.25
 
 
-@lru_cache(maxsize=CACHED_TEXTS)
-def _runs(words: tuple[str, ...]) -> tuple[str, ...]:
-    """The words, and each two or three of them run together."""
+def _joins(words: _Name) -> list[str]:
+    """Each two or three of the words, run together."""
     words = words[:_MOST_WORDS]
-    return tuple("".join(words[i : i + n]) for n in (1, 2, 3) for i in range(len(words) - n + 1))
+    return ["".join(words[i : i + n]) for n in (2, 3) for i in range(len(words) - n + 1)]
 
 
-def _near(asked: tuple[str, ...], written: list[str]) -> set[str]:
-    """All of `written` that `_word_likeness` could find like one of `asked`."""
-    from rapidfuzz import process
-    from rapidfuzz.distance import OSA
-
-    sounds, near = [_sound(word) for word in written], set[str]()
-    for word in asked:
-        for form, forms in ((word, written), (_sound(word), sounds)):
-            found = process.extract(
-                form, forms, scorer=OSA.normalized_similarity, score_cutoff=_ALIKE, limit=None
-            )
-            near.update(written[index] for *_, index in found)
-    beginnings = {word[:3] for word in asked}
-    return near.union(each for each in written if each[:3] in beginnings)
-
-
-def _spelled_alike(first: tuple[str, ...], second: tuple[str, ...]) -> float:
+def _spelled_alike(first: _Name, second: _Name, respace: bool = True) -> float:
     """From 0 to 1, whatever the order and spacing of the words."""
     fewer, more = sorted((first, second), key=len)
-    best = max(_paired(a, b) for a in _spacings(fewer, more) for b in _spacings(more, fewer))
+    if respace or len(more) > _MOST_WORDS:
+        best = max(_paired(a, b) for a in _spacings(fewer, more) for b in _spacings(more, fewer))
+    else:
+        best = _paired(fewer, more)
     # Of two names that hold all the words asked for, the one with no others ranks first.
     return best if len(fewer) == len(more) else best * 0.95
 
 
-def _spacings(words: tuple[str, ...], other: tuple[str, ...]) -> list[tuple[str, ...]]:
+def _spacings(words: _Name, other: _Name) -> list[_Name]:
     """De la Cruz may be written Delacruz."""
     words = words[:_MOST_WORDS]
     return [words] + [
@@ -109,12 +257,11 @@ def _spacings(words: tuple[str, ...], other: tuple[str, ...]) -> list[tuple[str,
         for start, _ in enumerate(pairwise(words))
         for end in range(start + 2, min(start + 3, len(words)) + 1)
         for joined in ["".join(words[start:end])]
-        # Ann Berg as one word begins with Ann, which says nothing of Berg.
-        if any(abs(len(joined) - len(w)) <= 1 and _word_likeness(joined, w) for w in other)
+        if any(_stands_for(joined, word) for word in other)
     ]
 
 
-def _paired(first: tuple[str, ...], second: tuple[str, ...]) -> float:
+def _paired(first: _Name, second: _Name) -> float:
     pairs = sorted(
         ((_word_likeness(a, b), i, j) for i, a in enumerate(first) for j, b in enumerate(second)),
         reverse=True,
@@ -149,8 +296,13 @@ def _word_likeness(first: str, second: str) -> float:
     return min(likeness, 0.9) if likeness >= _ALIKE else 0
 
 
-@lru_cache(maxsize=4 * CACHED_TEXTS)
+@lru_cache(maxsize=CACHED_TEXTS)
 def _sound(word: str) -> str:
+    return _sounds((word,))[0]
+
+
+def _sounds(words: Collection[str]) -> list[str]:
+    text = "\n".join(words)
     for spelling, sound in _SOUNDS:
-        word = spelling.sub(sound, word)
-    return word
+        text = spelling.sub(sound, text)
+    return text.split("\n") if words else []

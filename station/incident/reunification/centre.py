@@ -3,17 +3,18 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from msgspec import structs
+
 from station.incident.errors import ErasedError, NotFoundError, RefusedError
 from station.incident.events.agency import Hospital
-from station.incident.events.base import Body, Category, Event, Moment
-from station.incident.events.patient import Described, Details
+from station.incident.events.base import Category, Moment
 from station.incident.events.reunification import (
     CentreEntered,
     CentreLeft,
     Enquiry,
     Entrant,
+    EntrantIdentified,
     Guardian,
-    MatchDecided,
     MissingReported,
 )
 from station.incident.fields import edited
@@ -22,7 +23,6 @@ from station.incident.patient import Flag, Patient, Status
 from station.incident.patients.definitions import is_dead
 from station.incident.patients.stay import bed_of, is_withheld
 
-_SOURCE = "reunification centre"
 _IN_DOUBT = (
     Flag.TWO_PEOPLE,
     Flag.CATEGORY_CONFLICT,
@@ -36,7 +36,6 @@ class Report(NamedTuple):
     id: str
     enquiry: Enquiry
     reported_at: Moment
-    decisions: tuple[MatchDecided, ...]
 
 
 class CentreVisit(NamedTuple):
@@ -46,6 +45,10 @@ class CentreVisit(NamedTuple):
     left_at: Moment | None = None
     guardian: Guardian | None = None
 
+    @property
+    def place(self) -> str:
+        return "Has left this centre" if self.left_at else "In this centre"
+
 
 def reports(incident: Incident) -> list[Report]:
     """Oldest first."""
@@ -54,16 +57,12 @@ def reports(incident: Incident) -> list[Report]:
 
 
 def report(incident: Incident, id_: str) -> Report | None:
-    events, enquiry = incident.histories.of("missing", id_), Enquiry()
-    decisions: dict[tuple[str | None, str | None], MatchDecided] = {}
-    for event in events:
+    found = None
+    for event in incident.histories.of("missing", id_):
         if isinstance(body := event.body, MissingReported):
-            enquiry = edited(enquiry, body.enquiry, body.cleared)
-        elif isinstance(body, MatchDecided):
-            decisions[_main_tag(incident, body.patient), body.entry] = body
-    if not events:
-        return None
-    return Report(id_, enquiry, incident.when(events[0]), tuple(decisions.values()))
+            at = found.reported_at if found else incident.when(event)
+            found = Report(id_, enquiry_after(found, body), at)
+    return found
 
 
 def known_report(incident: Incident, id_: str) -> Report:
@@ -100,6 +99,10 @@ def entry(incident: Incident, id_: str) -> CentreVisit | None:
     for event in incident.histories.of("centre", id_):
         if isinstance(event.body, CentreEntered) and found is None:
             found = CentreVisit(id_, event.body.entrant, incident.when(event))
+        elif isinstance(event.body, EntrantIdentified) and found:
+            found = found._replace(
+                entrant=structs.replace(found.entrant, document=event.body.document)
+            )
         elif isinstance(event.body, CentreLeft) and found and found.left_at is None:
             found = found._replace(left_at=incident.when(event), guardian=event.body.guardian)
     return found
@@ -109,19 +112,6 @@ def leaving(who: CentreVisit, guardian: Guardian | None) -> CentreLeft:
     if who.entrant.minor and guardian is None:
         raise RefusedError("a minor leaves only with a parent or guardian; record who that is")
     return CentreLeft(who.id, guardian)
-
-
-def disclosed(incident: Incident, tag: str) -> Patient | None:
-    """To the centre, one who is marked "do not disclose" is as one who was never seen."""
-    patient = incident.patient(tag)
-    return None if patient is None or is_withheld(patient) else patient
-
-
-def is_matched(incident: Incident, sought: Report) -> bool:
-    return any(
-        decision.same_person and (not decision.patient or disclosed(incident, decision.patient))
-        for decision in sought.decisions
-    )
 
 
 def whereabouts(patient: Patient, hospitals: Mapping[str, Hospital]) -> str | None:
@@ -134,10 +124,27 @@ def whereabouts(patient: Patient, hospitals: Mapping[str, Hospital]) -> str | No
         return None
     if any(flag in _IN_DOUBT for flag in patient.flags):
         return None
+    return _away_from_the_scene(patient, hospitals)
 
+
+def location(patient: Patient, hospitals: Mapping[str, Hospital]) -> str:
+    """For Command, the police and the examiner, from whom nothing is kept."""
+    if is_dead(patient):
+        where = "in the morgue" if patient.status is Status.MORGUE else "at the scene"
+        if patient.hospital:
+            where = f"at {_named(patient.hospital, hospitals)}"
+        return f"Dead, {where}"
+    return _away_from_the_scene(patient, hospitals) or "At the scene"
+
+
+def _named(code: str | None, hospitals: Mapping[str, Hospital]) -> str:
+    listed = hospitals.get(code or "")
+    return listed.name if listed else f"hospital {code or ''}".strip()
+
+
+def _away_from_the_scene(patient: Patient, hospitals: Mapping[str, Hospital]) -> str | None:
     def named(code: str | None) -> str:
-        listed = hospitals.get(code or "")
-        return listed.name if listed else f"hospital {code or ''}".strip()
+        return _named(code, hospitals)
 
     if Flag.PROBABLY_ARRIVED in patient.flags:
         return f"Probably at {named(patient.probably_at)}"
@@ -152,48 +159,3 @@ def whereabouts(patient: Patient, hospitals: Mapping[str, Hospital]) -> str | No
         case Status.NON_TRANSPORT | Status.REFUSED:
             return "Seen at the scene, and not taken to hospital"
     return None
-
-
-def deciding(incident: Incident, sought: Report, decision: MatchDecided) -> list[Body]:
-    """A confirmed match also confirms the patient's name, or gives them the one in the report."""
-    if decision.patient is None:
-        if entry(incident, decision.entry or "") is None:
-            raise RefusedError("that person is not in the centre's log; search again")
-        return [decision]
-    patient = disclosed(incident, decision.patient)
-    if patient is None:
-        raise RefusedError("that patient has no record any more; search again")
-    if decision.same_person and whereabouts(patient, {}) is None:
-        raise RefusedError("this cannot be confirmed here; refer to the police or medical examiner")
-    name = patient.details.name or sought.enquiry.name
-    # A name from a document found with them may not be the one by which they were recognised.
-    if patient.details.identity_confirmed is False and sought.enquiry.name:
-        name = sought.enquiry.name
-    if not (decision.same_person and name) or patient.details.identity_confirmed:
-        return [decision]
-    details = Details(name=name, identity_source=_SOURCE, identity_confirmed=True)
-    return [decision, Described(patient.tag, details)]
-
-
-def decided_before(incident: Incident, decision: MatchDecided) -> list[Event]:
-    """The earlier words on the same candidate, with the names that they gave."""
-    about = _main_tag(incident, decision.patient), decision.entry
-    earlier = [
-        event
-        for event in incident.histories.of("missing", decision.report)
-        if isinstance(event.body, MatchDecided)
-        and (_main_tag(incident, event.body.patient), event.body.entry) == about
-    ]
-    following = {(event.run, event.seq + 1) for event in earlier}
-    return earlier + [
-        event
-        for event in (incident.recorded_for(decision.patient) if decision.patient else ())
-        if event.id in following
-        and isinstance(event.body, Described)
-        and event.body.details.identity_source == _SOURCE
-    ]
-
-
-def _main_tag(incident: Incident, tag: str | None) -> str | None:
-    patient = incident.patient(tag) if tag else None
-    return patient.tag if patient else tag

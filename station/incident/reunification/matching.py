@@ -1,19 +1,25 @@
 """How well a person fits an enquiry. It finds candidates; only a person makes a match."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from datetime import date
+from functools import lru_cache
 from typing import NamedTuple
 
 from station.incident.events.patient import Sex
 from station.incident.events.reunification import Enquiry
-from station.incident.names import name_words
+from station.incident.names import is_unspaced, name_words
 from station.incident.patients.name_search import (
     PART_OF_NAME,
     WHOLE_NAME,
-    search_names,
+    NameIndex,
+    name_likeness,
     words_like,
 )
 
 _OLDEST_CHILD = 12
+# The same words, or the same but for a middle name or one like sound.
+_SAME_NAME = 0.95
 
 _FILLER = frozenset(name_words("a an and the in on of with has wears wearing"))
 # Searching for these would ask, by the back door, who has died.
@@ -29,6 +35,8 @@ class Traits(NamedTuple):
     child: bool = False
     sex: Sex | None = None
     description: str | None = None
+    # Either of two, if it was written so that it reads both ways.
+    birth_dates: tuple[date, ...] = ()
 
 
 class Fit(NamedTuple):
@@ -38,47 +46,173 @@ class Fit(NamedTuple):
     differs: tuple[str, ...]
 
 
-def fits_of(enquiry: Enquiry, people: Sequence[Traits]) -> list[Fit | None]:
+def traits_sought(enquiry: Enquiry) -> Traits:
+    names = (enquiry.name,) if enquiry.name else ()
+    return Traits(names, age=enquiry.age, sex=enquiry.sex, description=enquiry.description)
+
+
+def fits_of(
+    sought: Traits, people: Sequence[Traits], index: NameIndex | None = None
+) -> list[Fit | None]:
     """One for each of the people, and None for one who is no candidate."""
-    alike = search_names(enquiry.name or "", (name for each in people for name in each.names))
-    wanted = set(name_words(enquiry.description or "")) - _FILLER
-    noted = {word for each in people for word in name_words(each.description or "")}
-    noted -= _FILLER | _OF_DEATH
-    # For each word of the enquiry's description, the words of others' that are like it.
-    described = [words_like(word, noted) for word in wanted]
-    return [_fit(enquiry, traits, alike, described) for traits in people]
+    names = (name for each in people for name in each.names)
+    alike = (index or NameIndex()).search(sought.names[0], names) if sought.names else {}
+    described = _shares_of(sought.description, people)
+    found: list[Fit | None] = []
+    for traits in people:
+        share = described.get(traits.description, 0)
+        if sought.names and traits.names and not share and alike.keys().isdisjoint(traits.names):
+            found.append(None)
+        else:
+            likeness = max([alike.get(name, 0) for name in traits.names], default=0)
+            found.append(_fit(sought, traits, likeness, share))
+    return found
 
 
-def _fit(
-    enquiry: Enquiry, traits: Traits, alike: dict[str, float], described: list[set[str]]
-) -> Fit | None:
+def proposals(
+    listed: Sequence[Traits], people: Sequence[Traits], index: NameIndex
+) -> Iterator[list[tuple[int, Fit]]]:
+    """For each on a list, the people who are worth a look, by their place in `people`.
+
+    It takes a whole name or a birth date. Half a name would make every Smith possibly found.
+    """
+    known_by: defaultdict[str | date, list[int]] = defaultdict(list)
+    for number, traits in enumerate(people):
+        for mark in (*traits.names, *traits.birth_dates):
+            known_by[mark].append(number)
+    names = (mark for mark in known_by if isinstance(mark, str))
+    matches = index.match((each.names[0] for each in listed), names)
+    for sought in listed:
+        alike = matches[sought.names[0]]
+        likeness = {
+            n: alike[name]
+            for name in sorted(alike, key=alike.__getitem__)
+            for n in known_by.get(name, ())
+        }
+        for number in (n for day in sought.birth_dates for n in known_by.get(day, ())):
+            likeness.setdefault(number, likeness_of(sought, people[number]))
+        found = []
+        for number, score in likeness.items():
+            if fit := _fit(sought, people[number], score, 0):
+                fit = graded(fit, sought, people[number], score)
+                if "name" in fit.agrees or not fit.differs:
+                    found.append((number, fit))
+        yield found
+
+
+def graded(fit: Fit, sought: Traits, traits: Traits, likeness: float) -> Fit:
+    """Says "name" only of the same name, and not of Maria for Maria Lopez, or of Joan for John."""
+    if "name" not in fit.agrees or likeness == 1:
+        return fit
+    if any(all(map(_is_one_word, each.names)) for each in (sought, traits)):
+        return Fit(fit.score - 2, ("part of the name", *fit.agrees[1:]), fit.differs)
+    return fit if likeness >= _SAME_NAME else fit._replace(agrees=("a like name", *fit.agrees[1:]))
+
+
+def likeness_of(sought: Traits, traits: Traits) -> float:
+    return max((name_likeness(a, b) for a in sought.names for b in traits.names), default=0)
+
+
+def comparison(sought: Traits, traits: Traits) -> Fit:
+    """Of any two, however unlike."""
+    likeness = likeness_of(sought, traits)
+    share = _shares_of(sought.description, [traits]).get(traits.description, 0)
+    return graded(_weighed(sought, traits, likeness, share), sought, traits, likeness)
+
+
+def not_ruled_out(sought: Traits, traits: Traits) -> bool:
+    """For the unidentified, of whom there may be no more than a photo, or a stranger's licence."""
+    return not (traits.name_confirmed or differences(sought, traits))
+
+
+def differences(first: Traits, second: Traits) -> set[str]:
+    """Apart from their names."""
+    return set(_weighed(first, second, 1, 0).differs)
+
+
+def could_be_one(first: Traits, second: Traits) -> bool:
+    """Whether two who are sought may be one person, of whom two people have asked."""
+    named = first.names and second.names
+    return not differences(first, second) and (
+        not named or likeness_of(first, second) >= WHOLE_NAME
+    )
+
+
+def _is_one_word(name: str) -> bool:
+    words = name_words(name)
+    return len(words) == 1 and not is_unspaced(words[0])
+
+
+def _shares_of(description: str | None, people: Sequence[Traits]) -> dict[str | None, float]:
+    """By their description: how much of this one it has, if any."""
+    wanted = set(name_words(description or "")) - _FILLER
+    if not wanted:
+        return {}
+    noted = {each.description: name_words(each.description) for each in people if each.description}
+    likes = words_like(wanted, set[str]().union(*noted.values()) - _FILLER - _OF_DEATH)
+    any_like = set[str]().union(*likes)
+    return {
+        text: sum([not like.isdisjoint(words) for like in likes]) / len(likes)
+        for text, words in noted.items()
+        if not any_like.isdisjoint(words)
+    }
+
+
+def _fit(sought: Traits, traits: Traits, likeness: float, share: float) -> Fit | None:
+    fit = _weighed(sought, traits, likeness, share)
+    if "name" in fit.agrees:
+        return fit
+    if fit.differs == ("name",):
+        # An unconfirmed name may have come out of somebody else's handbag.
+        return fit if "description" in fit.agrees and not traits.name_confirmed else None
+    return fit if fit.agrees and not fit.differs else None
+
+
+def _weighed(sought: Traits, traits: Traits, likeness: float, share: float) -> Fit:
+    born = None
+    if sought.birth_dates and traits.birth_dates:
+        born = not set(sought.birth_dates).isdisjoint(traits.birth_dates)
+    return _weights(
+        likeness if sought.names and traits.names else None,
+        born,
+        sought.age,
+        traits.age,
+        traits.child,
+        sought.sex == traits.sex if sought.sex and traits.sex else None,
+        share,
+    )
+
+
+# Thousands of people differ from the one sought in only a few hundred ways.
+@lru_cache(maxsize=4096)
+def _weights(
+    likeness: float | None,
+    same_birth_date: bool | None,
+    age_sought: int | None,
+    age: int | None,
+    child: bool,
+    same_sex: bool | None,
+    share: float,
+) -> Fit:
     # Each trait that both sides state: how far it speaks for or against.
     weights: dict[str, float] = {}
-    if enquiry.name and traits.names:
-        likeness = max(alike.get(name, 0) for name in traits.names)
+    if likeness is not None:
         part = PART_OF_NAME <= likeness < WHOLE_NAME
         weights["part of the name" if part else "name"] = (
             6 * likeness if likeness >= PART_OF_NAME else -2
         )
-    if enquiry.age is not None and traits.age is not None:
+    if same_birth_date is not None:
+        weights["birth date"] = 3 if same_birth_date else -2
+    elif age_sought is not None and age is not None:
         # At a scene ages are guessed, and more loosely the older the person.
-        gap, leeway = abs(enquiry.age - traits.age), max(3, enquiry.age / 4)
+        gap, leeway = abs(age_sought - age), max(3, age_sought / 4)
         weights["age"] = 1.5 - gap / leeway if gap <= leeway else -1
-    elif enquiry.age is not None and traits.child:
-        weights["age"] = 0.5 if enquiry.age <= _OLDEST_CHILD else -1
-    if enquiry.sex and traits.sex:
-        weights["sex"] = 0.5 if enquiry.sex == traits.sex else -1
-    noted = name_words(traits.description or "")
-    if shared := sum(not words.isdisjoint(noted) for words in described):
-        weights["description"] = 3 * shared / len(described)
-    if max(weights.values(), default=0) <= 0:
-        return None
+    elif age_sought is not None and child:
+        weights["age"] = 0.5 if age_sought <= _OLDEST_CHILD else -1
+    if same_sex is not None:
+        weights["sex"] = 0.5 if same_sex else -1
+    if share:
+        weights["description"] = 3 * share
     agrees = tuple(trait for trait, weight in weights.items() if weight > 0)
     differs = tuple(trait for trait, weight in weights.items() if weight < 0)
-    fit = Fit(sum(weights.values()), agrees, differs)
-    if "name" in agrees:
-        return fit
-    if differs == ("name",):
-        # An unconfirmed name may have come out of somebody else's handbag.
-        return fit if "description" in agrees and not traits.name_confirmed else None
-    return fit if agrees and not differs else None
+    return Fit(sum(weights.values()), agrees, differs)

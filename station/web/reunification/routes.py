@@ -1,28 +1,31 @@
 """The reunification centre: missing-person reports, searching, and who comes and goes."""
 
 from dataclasses import dataclass
-from typing import Annotated, Literal
+from typing import Annotated
 
 import msgspec
 from fastapi import APIRouter, Path
 from fastapi.responses import HTMLResponse
-from pydantic import StringConstraints
+from pydantic import Field, StringConstraints
 
 from station.actions import reunification
 from station.actions.acts import Author, in_a_browser
+from station.actions.missing import identifying
+from station.actions.missing.looking import roll_of
 from station.incident.events.patient import Sex
 from station.incident.events.reunification import (
     Enquiry,
     Entrant,
     Guardian,
-    MatchDecided,
     MissingReported,
     Purpose,
 )
 from station.incident.fields import given_fields
 from station.incident.incident import Incident
-from station.incident.patients.stay import is_withheld
 from station.incident.reunification import centre
+from station.incident.reunification.deciding import Decision, Word
+from station.incident.reunification.matching import traits_sought
+from station.incident.reunification.people import names_of, people_of
 from station.web.http.access import Permission, Visitor, needs
 from station.web.http.pages import page
 from station.web.http.wire import TimeWithMs, time_with_ms
@@ -66,7 +69,10 @@ class EnquiryForm(SearchForm):
 class VerdictForm(Form):
     patient: TagText | None = None
     entry: Key | None = None
-    verdict: Literal["same", "different", "undecided"]
+    verdict: Word
+    seen: Key | None = Field(
+        None, description="The candidate's `stamp`. If either side has changed, nothing is saved."
+    )
 
 
 class EntrantForm(Form):
@@ -74,6 +80,11 @@ class EntrantForm(Form):
     purpose: Purpose
     minor: bool = False
     contact: Line | None = None
+    document: Line | None = None
+
+
+class DocumentForm(Form):
+    document: _Words
 
 
 class GuardianForm(Form):
@@ -92,6 +103,8 @@ class MissingReport:
     enquiry: EnquiryForm
     reported_at: TimeWithMs
     matched: bool
+    # A match was confirmed, and must be checked again.
+    in_doubt: bool = False
 
 
 @dataclass
@@ -130,7 +143,8 @@ def reunification_centre(incident: _Incident, services: Running, _: _Reader) -> 
         home = _incident(services, incident)
         brief = incident_brief(home)
         reports, log = centre.reports(home), centre.centre_log(home)
-        matched = {report.id for report in reports if centre.is_matched(home, report)}
+        roll = roll_of(services.node, home.id)
+    verdicts = {report.id: roll.verdicts_at_centre(report.id).values() for report in reports}
     return Centre(
         brief,
         [
@@ -138,7 +152,8 @@ def reunification_centre(incident: _Incident, services: Running, _: _Reader) -> 
                 report.id,
                 EnquiryForm(**given_fields(report.enquiry)),
                 time_with_ms(report.reported_at),
-                report.id in matched,
+                any(each.is_firm for each in verdicts[report.id]),
+                any(each.doubt for each in verdicts[report.id]),
             )
             for report in reports
         ],
@@ -159,11 +174,14 @@ def reunification_centre(incident: _Incident, services: Running, _: _Reader) -> 
 
 @router.post(_API + "/{incident}/search")
 def search_people(
-    incident: _Incident, form: SearchForm, services: Running, visitor: _Reader
+    incident: _Incident, form: SearchForm, services: Running, _: _Reader
 ) -> candidates.Candidates:
     """A POST, so that no name stands in an address. It records nothing."""
     enquiry = centre.searchable(msgspec.convert(form.given_and_cleared()[0], Enquiry))
-    return _search(services, incident, visitor, enquiry, {})
+    with services.node.reading() as picture:
+        home = _incident(services, incident)
+        people, names, hospitals = people_of(home), names_of(home), picture.hospitals
+    return candidates.search(traits_sought(enquiry), people.values(), names, {}, hospitals)
 
 
 @router.put(_API + "/{incident}/reports/{id}", status_code=204)
@@ -178,15 +196,13 @@ def report_missing(
 
 @router.get(_API + "/{incident}/reports/{id}/candidates")
 def report_candidates(
-    incident: _Incident, id: _Id, services: Running, visitor: _Reader
+    incident: _Incident, id: _Id, services: Running, _: _Reader
 ) -> candidates.Candidates:
-    with services.node.reading():
-        home = _incident(services, incident)
-        report, decisions = centre.known_report(home, id), candidates.Decisions()
-        for decision in report.decisions:
-            patient = home.patient(decision.patient or "")
-            decisions[patient.tag if patient else None, decision.entry] = decision.same_person
-    return _search(services, incident, visitor, report.enquiry, decisions)
+    roll = roll_of(services.node, incident)
+    sought, verdicts = roll.known(id).traits, roll.verdicts_at_centre(id)
+    # One who was moved away is followed only for the report that had found them.
+    people = (each for each in roll.people.values() if not each.moved_to or each.key in verdicts)
+    return candidates.search(sought, people, roll.names, verdicts, roll.hospitals)
 
 
 @router.post(_API + "/{incident}/reports/{id}/verdicts", status_code=204)
@@ -195,8 +211,8 @@ def decide_match(
 ) -> None:
     """A person's word on one candidate. It replaces any earlier one."""
     by = Author(services.node, services.incident(incident).id, in_a_browser(visitor.name))
-    decision = MatchDecided(id, form.verdict == "same", form.patient, form.entry)
-    reunification.decide_match(by, decision, undecided=form.verdict == "undecided")
+    decision = Decision(id, (form.patient, form.entry), form.verdict, True, form.seen)
+    identifying.decide_match(by, decision)
 
 
 @router.put(_API + "/{incident}/log/{id}", status_code=204)
@@ -205,6 +221,14 @@ def enter_centre(
 ) -> None:
     entrant = msgspec.convert(form.given_and_cleared()[0], Entrant)
     reunification.enter_centre(services.author(incident, visitor), id, entrant)
+
+
+@router.put(_API + "/{incident}/log/{id}/document", status_code=204)
+def identify_entrant(
+    incident: _Incident, id: _Id, form: DocumentForm, services: Running, visitor: _Staff
+) -> None:
+    """What showed who they are, if it was not recorded as they entered."""
+    reunification.identify_entrant(services.author(incident, visitor), id, form.document)
 
 
 @router.post(_API + "/{incident}/log/{id}/leaving", status_code=204)
@@ -219,18 +243,3 @@ def leave_centre(
 
 def _incident(services: Services, key: str) -> Incident:
     return centre.unpurged(services.incident(key))
-
-
-def _search(
-    services: Services,
-    key: str,
-    visitor: Visitor,
-    enquiry: Enquiry,
-    decisions: candidates.Decisions,
-) -> candidates.Candidates:
-    with services.node.reading():
-        incident = _incident(services, key)
-        patients, log = list(incident.patients.values()), centre.centre_log(incident)
-        hospitals = services.node.picture.hospitals
-    visible = [each for each in patients if visitor.sees_details_of(each) and not is_withheld(each)]
-    return candidates.search(enquiry, visible, log, decisions, hospitals)

@@ -2,11 +2,11 @@ import pytest
 
 from station.incident.events.reunification import Enquiry
 from station.incident.patients.name_search import search_names
-from station.incident.reunification.matching import Traits, fits_of
+from station.incident.reunification.matching import Traits, fits_of, traits_sought
 
 
 def fit_of(enquiry, traits):
-    return fits_of(enquiry, [traits])[0]
+    return fits_of(traits_sought(enquiry), [traits])[0]
 
 
 @pytest.mark.parametrize(

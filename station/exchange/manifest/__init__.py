@@ -1,0 +1,1 @@
+"""Passenger lists, class rolls and staff lists, as people save them."""
