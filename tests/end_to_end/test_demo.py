@@ -78,7 +78,8 @@ def test_an_installed_copy_runs_the_demo_from_anywhere(tmp_path, source):
     if options:
         (site_packages,) = venv.glob("lib/*/site-packages")
         (site_packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
-    where = "import station; print(station.__file__)"
+    # This also compiles the modules, which the demo's five processes would each do at once.
+    where = "import station.runtime.collector, station.runtime.station; print(station.__file__)"
     assert str(venv) in run(venv / "bin/python", "-c", where, cwd=tmp_path, env=clean)
 
     demo = spawn(
