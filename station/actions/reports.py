@@ -136,7 +136,7 @@ def _names(wanted: Wanted, all_: Iterable[ReportName]) -> list[ReportName]:
 
 
 def _written(reports: list[Report], wanted: Wanted) -> File:
-    # ReportLab and openpyxl are large, and most runs of a station never need them.
+    # ReportLab is large, and most runs of a station never need it.
     if wanted.format is Format.PDF:
         from station.paperwork.forms import forms_pdf
 

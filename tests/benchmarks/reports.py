@@ -44,6 +44,8 @@ def main():
             few, many = map(statistics.median, zip(*runs, strict=True))
             figure = f"{few:.2f} s, {many:.2f} s: {many / few:.1f}x"
             show(f"{name} as {format_}, 1,000 and 10,000 patients", figure, "12x", many <= 12 * few)
+            if format_ == "xlsx":
+                show("Every report in one workbook, 10,000", f"{many:.2f} s", "4 s", many <= 4)
         for folder in folders:
             _replay(folder)
 

@@ -57,9 +57,7 @@ def enroll(
     ] = False,
     take_over_after: Annotated[
         int | None,
-        typer.Option(
-            metavar="SECONDS", help="The standby takes over by itself after this long."
-        ),
+        typer.Option(metavar="SECONDS", help="The standby takes over by itself after this long."),
     ] = None,
     addresses: Annotated[
         list[str] | None,

@@ -104,6 +104,13 @@ class Source:
 
     def scene_category(self, patient: Patient) -> Category | None:
         """A hospital's re-triage does not rewrite the scene's logs."""
+        return self._scene_categories[patient.tag]
+
+    @cached_property
+    def _scene_categories(self) -> dict[str, Category | None]:
+        return {patient.tag: self._scene_category(patient) for patient in self.patients}
+
+    def _scene_category(self, patient: Patient) -> Category | None:
         if not patient.visits or not patient.triaged_at:
             return patient.category
         arrived_at = patient.visits[0].arrived_at

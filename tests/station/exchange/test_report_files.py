@@ -1,8 +1,10 @@
 import io
+from datetime import datetime, timedelta
 
 import openpyxl
 import pytest
 
+from station.exchange.xlsx_file import Book, Style
 from station.incident.events.patient import Described, Details
 from station.incident.reports.names import FORMS
 from tests.support.incidents.paperwork import csv_rows, open_bus_crash, play_bus_crash, report_file
@@ -58,3 +60,17 @@ def test_each_sheet_holds_the_rows_of_its_csv(desk):
             [row[heading].removeprefix("'") for heading in headings]
             for row in csv_rows(report_file(desk, name))
         ]
+
+
+def test_a_workbook_holds_each_kind_of_cell_and_sheets_of_one_title():
+    late = datetime.fromisoformat("2026-03-14T23:59:59")
+    cells = ["<b> & _x0041_ ", 7, None, late, timedelta(hours=25)]
+    book = Book()
+    for _ in range(2):
+        book.sheet("A & B", [10], typed_as_text=True).append(cells, Style.BOLD, Style.PLAIN)
+    read = openpyxl.load_workbook(io.BytesIO(book.content()))
+    assert read.sheetnames == ["A & B", "A & B 2"]
+    (row,) = read["A & B 2"].rows
+    assert [cell.value for cell in row] == cells
+    assert [cell.font.b for cell in row[:2]] == [True, False]
+    assert read["A & B"].column_dimensions["A"].number_format == "@"
