@@ -61,6 +61,7 @@ interface BoardState {
   counts: Counts;
   level: OfIncident<"level">;
   flow: OfIncident<"flow">;
+  places: OfIncident<"places">;
   hospitals: HospitalView[];
   units: ReplayFrame["units"];
   exception_counts: Pick<ExceptionGroup, "severity" | "title" | "count">[];
@@ -86,6 +87,9 @@ type PatientBrief = Reply<"checkpoints/{id}/patients">[0];
 type Category = Some<PatientBrief["category"]>;
 type LoadingPanel = Some<ScreenState["loading"]>;
 type DoorPanel = Some<ScreenState["door"]>;
+type PlacePanel = Some<ScreenState["at_place"]>;
+type StopView = Some<PatientBrief["stop"]>;
+type RoomView = Some<PatientBrief["found_in"]>;
 type Choices = Reply<"checkpoints/{id}/choices">;
 type UnitLoad = Choices["open_units"][0];
 type TriageAid = Reply<"triage-aids">[0];

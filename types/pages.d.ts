@@ -62,7 +62,7 @@ interface Field {
 type Connection = import("../station/web/static/screen/connection.js").Connection | PhoneConnection;
 type Editor = import("../station/web/static/screen/editor.js").Editor;
 type Draft = import("../station/web/static/screen/fields.js").Draft;
-type Post = { role: string; hospital: string | null };
+type Post = { role: string; hospital: string | null; place?: string | null };
 type Act = { do: string; aside?: boolean; [field: string]: unknown };
 /** The last answer as it is shown, which may be the page's own word that there is none yet. */
 type Shown = Partial<Omit<Some<ScreenState["last"]>, "outcome">> & {

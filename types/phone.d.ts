@@ -25,7 +25,10 @@ interface Before {
   patients: [string, KnownPatient | undefined][];
   units: [string, { kind: string | null; destination: string | null }][];
   unit: string | null;
+  settings?: [string, Setting][];
 }
+/** `until` is when the room expires, by the phone's wall clock. */
+type Setting = Pick<PlacePanel, "room" | "degree" | "hazard"> & { until: number };
 interface KeptAct {
   secret: string;
   number: number;

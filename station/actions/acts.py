@@ -14,6 +14,7 @@ from station.incident.numbering.lookalikes import patients_like
 from station.incident.patient import Flag, Patient
 from station.incident.patients import cautions as rules
 from station.incident.patients.cautions import Caution
+from station.incident.places import cautions as at_places
 from station.incident.tags import normalise
 from station.journal.node import Node
 from station.journal.plans import plan_of
@@ -85,7 +86,8 @@ class Draft:
 
     def step(self, body: PatientBody, unit: str | None = None) -> list[Caution]:
         """Adds what is said of a patient, with the warnings that it earns in their state."""
-        found = rules.of_act(self.patient(body.tag), body)
+        before = self.patient(body.tag)
+        found = [*rules.of_act(before, body), *at_places.of_act(self.incident, before, body)]
         self.add(body)
         self.warn(found, body.tag, unit)
         return found

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from station.actions import care
+from station.actions import care, places
 from station.actions.acts import Act, Author, Draft, drafting, record
 from station.actions.loading import Load
 from station.incident.errors import RefusedError
@@ -62,7 +62,7 @@ def arrive(by: Author, tag: str, hospital: str) -> Act:
 def triage(by: Author, tag: str, category: Category) -> Act:
     with drafting(by) as draft:
         draft.step(Triaged(tag, category))
-        return draft.record(_triaged(draft, tag, category), tag)
+        return draft.record(_triaged(draft, tag, category) + places.after_triage(draft, tag), tag)
 
 
 def edit(by: Author, tag: str, change: Edit) -> Act:
@@ -92,7 +92,8 @@ def edit(by: Author, tag: str, change: Edit) -> Act:
             cared.insert(0, _triaged(draft, patient.tag, change.category))
         elif bodies:
             cared.insert(0, f"Saved {editing.in_words(bodies)}.")
-        return draft.record(" ".join(cared), patient.tag)
+        more = places.after_triage(draft, patient.tag) if change.category else ""
+        return draft.record(" ".join(cared) + more, patient.tag)
 
 
 def correct(by: Author, tag: str, correction: Correction) -> Act:
@@ -118,7 +119,8 @@ def correct(by: Author, tag: str, correction: Correction) -> Act:
             load.route_patient(tag, destination)
         if hospital:
             draft.step(Arrived(tag, hospital))
-        return draft.record(f"Recorded for {tag}.", tag)
+        more = places.after_triage(draft, tag) if category else ""
+        return draft.record(f"Recorded for {tag}.{more}", tag)
 
 
 def link(by: Author, alias: str, main: str, *, distant: bool = False) -> Act:

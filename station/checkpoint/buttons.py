@@ -19,7 +19,7 @@ from station.incident.transport.worksheet import stating_incident
 
 
 def edit(checkpoint: Checkpoint, key: str, tag: str, change: Edit, who: str | None) -> Feedback:
-    incident, patient = _find(checkpoint, key, tag)
+    incident, patient = find(checkpoint, key, tag)
     hospital = checkpoint.post.hospital
     if hospital and not patient.belongs_to(hospital):
         raise RefusedError(f"{patient.tag} is not this hospital's patient; scan the arrival first")
@@ -57,7 +57,7 @@ def choose_incident(checkpoint: Checkpoint, key: str) -> Feedback:
 
 def begin_wristbands(checkpoint: Checkpoint, key: str | None, tag: str | None) -> Feedback:
     require(checkpoint, Role.HOSPITAL)
-    patient = _find(checkpoint, key, tag)[1] if key and tag else None
+    patient = find(checkpoint, key, tag)[1] if key and tag else None
     checkpoint.belongings.switch(False)
     checkpoint.arrivals.begin_wristbands(patient)
     return Feedback("card", "Wristband mode is on.", tag, incident=key)
@@ -90,7 +90,7 @@ def require(checkpoint: Checkpoint, role: Role) -> None:
         raise RefusedError(f"only a {role} checkpoint can do that; change the role first")
 
 
-def _find(checkpoint: Checkpoint, key: str, tag: str) -> tuple[Incident, Patient]:
+def find(checkpoint: Checkpoint, key: str, tag: str) -> tuple[Incident, Patient]:
     incident = checkpoint.node.picture.incident(key)
     patient = incident.patient(tag) if incident else None
     if incident is None or patient is None:

@@ -1,12 +1,13 @@
 """What a read means at each role. Nothing is confirmed before it is on disk."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from firmware_bridge import licence
 from firmware_bridge.reads import Medium, Read, Unreadable
 from station.actions import patients
 from station.actions.acts import acting
+from station.checkpoint import place_cards
 from station.checkpoint.arrivals import Arrivals
 from station.checkpoint.assignment import Assignment
 from station.checkpoint.belongings import Belongings
@@ -15,12 +16,15 @@ from station.checkpoint.follow_up import FOLLOW_UP_MS, FollowUp
 from station.checkpoint.loading import Loading
 from station.checkpoint.numbered_chips import NumberedChips
 from station.checkpoint.own_acts import OwnActs, earlier_acts
+from station.checkpoint.places import Places
+from station.checkpoint.post import Post as Post
 from station.checkpoint.readings import Numbers
 from station.checkpoint.unconfirmed_reads import UnconfirmedReads
 from station.incident.cards import Card, CardKind, card_in
 from station.incident.errors import RefusedError
 from station.incident.events.agency import UnitKind
 from station.incident.events.base import Category, Role
+from station.incident.events.places import SCANS
 from station.incident.numbering.spelling import Spelling
 from station.incident.patient import Patient
 from station.incident.patients import numbers
@@ -31,16 +35,6 @@ from station.journal.node import Node
 
 # More than fit on the screen; the operator then types another digit.
 _MOST_CHOICES = 12
-
-
-@dataclass(frozen=True)
-class Post:
-    role: Role
-    hospital: str | None = None
-
-    @property
-    def place(self) -> str:
-        return f"hospital {self.hospital}" if self.hospital else self.role
 
 
 class Checkpoint:
@@ -58,6 +52,10 @@ class Checkpoint:
         self.unconfirmed = UnconfirmedReads(node, self.assignment, self.acts)
         self.follow_up = FollowUp(node, self.assignment, self.acts)
         self.belongings = Belongings(node, self.assignment, self.acts)
+        self.places = Places(node, self.assignment, self.acts)
+        # How a role's card changes the post. It may raise RefusedError.
+        self.take_post: Callable[[Post], None] = self.move_to
+        self._moved_by_card = False
         self._rules = rules
         self._numbers = Numbers(node, self.assignment, rules)
         self._chips = NumberedChips(node, rules)
@@ -73,6 +71,7 @@ class Checkpoint:
                 own = [event for event in own if event.incident in incident.keys]
                 self.acts.resume(own)
                 self.loading.resume(own)
+                self.places.resume(own)
 
     def move_to(self, post: Post) -> None:
         self.post = post
@@ -111,13 +110,17 @@ class Checkpoint:
             return feedback
 
     def interpret(self, read: Read | Unreadable, who: str | None) -> Feedback:
+        just_moved, self._moved_by_card = self._moved_by_card, False
         if isinstance(read, Unreadable):
             raise RefusedError(read.reason)
         if licence.is_licence(read.text):
             return self.follow_up.offer_identity(licence.read_licence(read.text), who)
         if card := card_in(read.text):
             waiting, self._armed = self.armed_for(), None
-            feedback = replace(self._card(card, who), card=normalise(read.text))
+            wrong_undo = just_moved and card.kind is CardKind.UNDO
+            feedback = place_cards.NO_WAY_BACK if wrong_undo else self._card(card, who)
+            feedback = replace(feedback, card=normalise(read.text))
+            self._moved_by_card = card.kind is CardKind.ROLE and not feedback.cautions
             if waiting and not self._armed and card.kind is not CardKind.UNDO:
                 text = "The card before this one is cancelled. Scan it again if it was meant."
                 return feedback.warned(Caution("card_expired", text))
@@ -194,7 +197,10 @@ class Checkpoint:
         one_of_several: bool = False,
         distant: bool = False,
     ) -> Feedback:
-        if self.post.role is Role.LOADING:
+        self._moved_by_card = False
+        if self.post.role in SCANS:
+            feedback = self.places.scan(self.post, tag, who)
+        elif self.post.role is Role.LOADING:
             feedback = self.loading.load(tag, who)
             self.unconfirmed.loaded(tag)
             self.unconfirmed.loaded(feedback.tag or tag)
@@ -285,6 +291,8 @@ class Checkpoint:
         return bool(self.assignment.finding(found, Role.HOSPITAL, self.post.hospital))
 
     def _card(self, card: Card, who: str | None) -> Feedback:
+        if card.kind in place_cards.KINDS:
+            return place_cards.take(self, card, who)
         match card.kind:
             case CardKind.CATEGORY:
                 return self.follow_up.categorise(Category(card.value), who)

@@ -1,9 +1,11 @@
 """What refers to the tag just scanned: a category, a treatment, a licence, another id."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from firmware_bridge.licence import Identity
 from station.actions import care, patients
+from station.actions.acts import Act, Author
 from station.checkpoint.assignment import Assignment, Placement
 from station.checkpoint.feedback import Feedback
 from station.checkpoint.own_acts import OwnActs
@@ -38,6 +40,8 @@ class _LastTag:
     rival: "_LastTag | None" = None
     # By name, when each treatment was recorded since this scan.
     treated: dict[str, int] = field(default_factory=dict)
+    # Likewise for the other cards that say one thing of it.
+    marked: dict[str, int] = field(default_factory=dict)
 
 
 class FollowUp:
@@ -112,6 +116,20 @@ class FollowUp:
             "card", self._with(last), who, lambda by: care.treat(by, tag, name)
         )
         self.treated(tag, name)
+        return feedback
+
+    def mark(self, undone: str, action: Callable[[Author, str], Act], who: str | None) -> Feedback:
+        """For a card that says one thing of the tag. `undone` is the answer if there is no tag."""
+        last = self._usable()
+        if isinstance(last, Caution):
+            return Feedback("card", undone, cautions=(last,))
+        tag = last.tag
+        feedback = self._acts.do("card", self._with(last), who, lambda by: action(by, tag))
+        # Once more is either a double beep, or meant for the next patient, whose tag was forgotten.
+        now = self._node.clock.mono_ms()
+        if last.marked.setdefault(undone, now) < now - _DOUBLE_BEEP_MS:
+            last.in_doubt = True
+            return feedback.warned(Caution("no_tag", "For another patient, scan their tag first."))
         return feedback
 
     def treated(self, tag: str, name: str) -> None:

@@ -12,6 +12,7 @@ from station.checkpoint.feedback import Feedback, Kind, feedback_for
 from station.incident.events.base import Body, Event
 from station.incident.events.command import CautionGiven, UnitAssigned, UnitCheckedIn
 from station.incident.events.patient import Noticed, PatientBody
+from station.incident.events.places import PlaceSetting
 from station.incident.events.transport import TripBody, UnitSelected
 from station.incident.fold.acts import by_act
 from station.incident.patients.cautions import Caution
@@ -26,7 +27,7 @@ _REPEAT_MS = 30_000
 _DOUBLE_BEEP_MS = 1500
 # These come with an act, and are not what the operator did.
 _ASIDES = CautionGiven | UnitAssigned | UnitCheckedIn
-_AT_A_CHECKPOINT = PatientBody | TripBody | UnitSelected | _ASIDES
+_AT_A_CHECKPOINT = PatientBody | TripBody | UnitSelected | PlaceSetting | _ASIDES
 
 
 class Undoable(NamedTuple):
@@ -72,6 +73,7 @@ class OwnActs:
         self._spellings: tuple[str, ...] = ()
         self._doubts: tuple[Caution, ...] = ()
         self._undone_at: int | None = None
+        self.on_recorded: Callable[[list[Event]], None] = lambda _: None
 
     def resume(self, events: list[Event]) -> None:
         """Make an earlier run's acts undoable."""
@@ -108,6 +110,7 @@ class OwnActs:
         if act.events:
             self._assignment.used(placement)
             self._remember(list(act.events), with_last)
+            self.on_recorded(list(act.events))
         return feedback_for(kind, act)
 
     def last(self) -> Undoable | None:

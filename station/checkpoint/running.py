@@ -15,6 +15,7 @@ from station.checkpoint.console import Console
 from station.checkpoint.feedback import Feedback
 from station.incident.errors import RefusedError
 from station.incident.events.base import Role
+from station.incident.events.places import SCANS
 from station.incident.tags import TagRules
 from station.journal.database import JournalError
 from station.journal.node import Node
@@ -28,6 +29,8 @@ _log = logging.getLogger(__name__)
 
 # In the journal's state: the post given at the start, and the one chosen on the screen.
 _CHOSEN_POST = "chosen-post"
+# In its place if either has a role that older versions would fail to read.
+_CHOSEN_PLACE = "chosen-place"
 
 
 @dataclass(frozen=True)
@@ -65,6 +68,7 @@ class Station:
             node, link, self._describe, hospital=post.hospital, standby=standby
         )
         self.checkpoint = Checkpoint(node, post, rules, self.follower.fresh_at)
+        self.checkpoint.take_post = self.change_post
         self.console = Console(self.checkpoint)
         self.readers = Readers(
             hardware.readers,
@@ -98,9 +102,14 @@ class Station:
                 f"this station is not enrolled for {post.place}; use a station that is"
             )
         started = self._started_as
-        chosen = json.dumps([started.role, started.hospital, post.role, post.hospital])
+        chosen = {_CHOSEN_POST: "", _CHOSEN_PLACE: ""}
+        parts = [started.role, started.hospital, post.role, post.hospital]
+        if {started.role, post.role}.isdisjoint(SCANS):
+            chosen[_CHOSEN_POST] = json.dumps(parts)
+        else:
+            chosen[_CHOSEN_PLACE] = json.dumps([*parts, started.name, post.name])
         with acting(self.node):
-            self.node.receive((), with_state={_CHOSEN_POST: chosen})
+            self.node.receive((), with_state=chosen)
             self._hold_incidents(self.checkpoint.post, post)
             self.checkpoint.move_to(post)
             self.console.answers.clear()
@@ -121,13 +130,14 @@ class Station:
     def _post_chosen_earlier(self) -> Post | None:
         # A station starts even on a failing disk, and says so at the first scan.
         with suppress(JournalError):
-            if saved := self.node.journal.state(_CHOSEN_POST):
-                started_role, started_hospital, role, hospital = json.loads(saved)
-                post = Post(Role(role), hospital)
-                same_start = Post(Role(started_role), started_hospital) == self._started_as
-                if same_start and self._allows(post):
+            journal = self.node.journal
+            if saved := journal.state(_CHOSEN_POST) or journal.state(_CHOSEN_PLACE):
+                started_role, started_hospital, role, hospital, *names = json.loads(saved)
+                started = Post(Role(started_role), started_hospital, *names[:1])
+                post = Post(Role(role), hospital, *names[1:])
+                if started == self._started_as and self._allows(post):
                     return post
-                self.node.journal.set_state({_CHOSEN_POST: ""})
+                journal.set_state({_CHOSEN_POST: "", _CHOSEN_PLACE: ""})
         return None
 
     def _on_input(self, reader: str, read: Read | Unreadable) -> None:
@@ -147,6 +157,7 @@ class Station:
             self.node.run,
             online=True,
             role=post.role,
+            place=post.name,
             hospital=post.hospital,
             readers=[ReaderStatus(r.name, r.up, r.detail) for r in self.readers.states()],
             screen=self.screen_url,

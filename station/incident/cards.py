@@ -4,7 +4,7 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from station.incident.errors import RefusedError
-from station.incident.events.base import MAX_CODE_CHARS, Category
+from station.incident.events.base import MAX_CODE_CHARS, Category, Role
 from station.incident.tags import CARD_PREFIX, KEY_PREFIX, checked_tag, normalise
 
 
@@ -19,6 +19,11 @@ class CardKind(StrEnum):
     UNLOAD = "UNLOAD"
     LINK = "LINK"
     CONFIRM = "CONFIRM"
+    ROLE = "ROLE"
+    ROOM = "ROOM"
+    SEARCHED = "SEARCHED"
+    DECON = "DECON"
+    OUT = "OUT"
 
 
 class Card(NamedTuple):
@@ -26,7 +31,12 @@ class Card(NamedTuple):
     value: str = ""
 
 
-_PLAIN = (CardKind.DEPART, CardKind.UNDO, CardKind.UNLOAD, CardKind.LINK, CardKind.CONFIRM)
+_PLAIN = (
+    *(CardKind.DEPART, CardKind.UNDO, CardKind.UNLOAD, CardKind.LINK, CardKind.CONFIRM),
+    *(CardKind.SEARCHED, CardKind.OUT, CardKind.ROOM),
+)
+# A hospital's door needs its code, and is never reached by a card.
+SCENE_ROLES = tuple(role for role in Role if role is not Role.HOSPITAL)
 
 
 def card_in(text: str) -> Card | None:
@@ -43,8 +53,12 @@ def card_in(text: str) -> Card | None:
         return Card(CardKind.CATEGORY, value.lower().replace("gray", "grey"))
     if word in (CardKind.UNIT, CardKind.HOSPITAL):
         return Card(CardKind(word), checked_code(value))
-    if word == CardKind.CARE and value and value.isprintable():
-        return Card(CardKind.CARE, value)
+    if word in (CardKind.CARE, CardKind.ROOM) and value and value.isprintable():
+        return Card(CardKind(word), value)
+    if word == CardKind.ROLE and value.partition(".")[0].lower() in SCENE_ROLES:
+        return Card(CardKind.ROLE, value)
+    if word == CardKind.DECON and value in ("GROSS", "FULL"):
+        return Card(CardKind.DECON, value.lower())
     if word == CardKind.PROPERTY:
         return Card(CardKind.PROPERTY, checked_tag(value))
     raise RefusedError("not a control card that this version knows; scan again or reprint it")

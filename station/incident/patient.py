@@ -2,10 +2,11 @@
 
 from enum import StrEnum
 
-from msgspec import Struct
+from msgspec import Struct, field
 
 from station.incident.events.base import Category, Event, EventId, Moment
 from station.incident.events.patient import Assessment, Details, Disposition, IdentityOffered
+from station.incident.places.stops import NO_TRAIL, Trail
 
 
 class Status(StrEnum):
@@ -45,6 +46,9 @@ class Flag(StrEnum):
     # Tagged black, and then loaded, received or released.
     BLACK_IN_DOUBT = "black_in_doubt"
     RED_RELEASED = "red_released"
+    # Last scanned at the morgue and not recorded as dead; at a shelter and not let go.
+    LIVING_AT_MORGUE = "living_at_morgue"
+    PATIENT_AT_SHELTER = "patient_at_shelter"
     # Loaded on a unit that had left.
     UNIT_AWAY = "unit_away"
     # Their unit has reached a hospital. If all went as recorded, only `flags_at` gives it.
@@ -113,6 +117,12 @@ class Patient(Struct, gc=False):
     flags: tuple[Flag, ...] = ()
     # When each went on that still is, oldest first. None runs on the dead or the discharged.
     tourniquets: tuple[Moment, ...] = ()
+    trail: Trail = field(default_factory=lambda: NO_TRAIL)
+
+    @property
+    def scanned_in(self) -> bool:
+        """At treatment, or at a place before or beside it."""
+        return bool(self.entered_at or self.trail.stops)
 
     @property
     def unit(self) -> str | None:

@@ -9,6 +9,7 @@ from station.incident.events.agency import ChipLinked, Hospital, HospitalListed,
 from station.incident.events.base import Body, Event, EventId, Moment
 from station.incident.events.lifecycle import LifecycleBody
 from station.incident.events.patient import Entered, Loaded
+from station.incident.events.places import PlaceScan
 from station.incident.events.system import ClockBody, Undone
 from station.incident.filing.register import Filing, filing_from, group
 from station.incident.fold.clocks import Clocks
@@ -162,7 +163,7 @@ class Picture:
             last = self._last_filed[key].get(event.run)
             if last is None or last.seq < event.seq:
                 self._last_filed[key][event.run] = event
-            if isinstance(event.body, Entered | Loaded):
+            if isinstance(event.body, Entered | Loaded | PlaceScan):
                 insort(self._at_scene[key].setdefault(event.run, []), event, key=_by_seq)
             if event.moved:
                 self._copies[event.moved.run].append(event)

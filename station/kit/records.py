@@ -9,10 +9,11 @@ import msgspec
 from cryptography.exceptions import InvalidSignature
 from cryptography.hazmat.primitives import hashes
 from cryptography.hazmat.primitives.asymmetric import ec
-from msgspec import Struct
+from msgspec import Struct, structs
 
 from station.incident.events.access import Signed
 from station.incident.events.base import Code, Line, Name, Role
+from station.incident.events.places import SCANS
 from station.kit.roles import PersonRole
 
 # The same key signs certificates; this keeps one kind of signature from passing for the other.
@@ -43,6 +44,8 @@ class Machine(_Record, frozen=True, tag="machine"):
     hospital: Code | None = None
     # A standby takes over by itself after the collector has been silent for so long.
     take_over_after_s: int | None = None
+    # Only as signed: all of `roles`, if older machines would pass the record over for one of them.
+    all_roles: tuple[Role, ...] = ()
 
     @property
     def host(self) -> str:
@@ -67,6 +70,9 @@ _decoder: msgspec.json.Decoder[Record] = msgspec.json.Decoder(Record)
 
 
 def sign(record: Record, key: ec.EllipticCurvePrivateKey) -> Signed:
+    if isinstance(record, Machine) and not SCANS.keys().isdisjoint(record.roles):
+        older = tuple(role for role in record.roles if role not in SCANS)
+        record = structs.replace(record, roles=older, all_roles=record.roles)
     text = msgspec.json.encode(record)
     return Signed(text.decode(), base64.b64encode(key.sign(_PURPOSE + text, _SCHEME)).decode())
 
@@ -102,6 +108,8 @@ class Directory:
             record = _decoder.decode(signed.text)
         except (ValueError, RecursionError):
             return
+        if isinstance(record, Machine) and record.all_roles:
+            record = structs.replace(record, roles=record.all_roles, all_roles=())
         key = key_of(record.name)
         before = self._standing.get(key)
         if (before is None or _rank(record, signed) > _rank(*before)) and self.is_genuine(signed):

@@ -22,4 +22,8 @@ class MachineRole(StrEnum):
     TREATMENT = "treatment"
     LOADING = "loading"
     HOSPITAL = "hospital"
+    COLLECTION = "collection"
+    DECON = "decon"
+    MORGUE = "morgue"
+    SHELTER = "shelter"
     COLLECTOR = "collector"

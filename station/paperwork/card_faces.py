@@ -5,7 +5,9 @@ from typing import NamedTuple
 from reportlab.lib.colors import Color, HexColor, white
 
 from station.incident.command.plan import PlannedTreatment
-from station.incident.events.base import Category
+from station.incident.events.base import Category, Role
+from station.incident.events.places import Room
+from station.incident.places.naming import capitalised, room_key, room_words
 from station.incident.tags import CARD_PREFIX
 from station.paperwork import categories
 from station.paperwork.document import INK
@@ -14,6 +16,8 @@ from station.paperwork.document import INK
 _UNIT_BLUE = HexColor("#1558b0")
 _HOSPITAL_BLUE = HexColor("#cfe6fa")
 _CARE_VIOLET = HexColor("#e6dcf5")
+_ROLE_BROWN = HexColor("#5b3a1e")
+_PLACE_SAND = HexColor("#eee3d3")
 
 
 class Face(NamedTuple):
@@ -58,4 +62,33 @@ ACTION_CARDS = (
     _action("CONFIRM", "ANY STATION", "Yes: load the tag read from afar, or link the two numbers."),
     _action("LINK", "ANY STATION", "Scan the tag, this card, then the chip that belongs to it."),
     UNDO,
+)
+
+
+def role_card(role: Role, name: str | None = None) -> Face:
+    code = f"{CARD_PREFIX}ROLE.{role.name}{f'.{name}' if name else ''}"
+    note = f"{role.capitalize()}. " * bool(name) + "This station scans here from now on."
+    return Face(code, "CHANGE OF PLACE", name or role.name, note, _ROLE_BROWN)
+
+
+def _of_a_place(text: str, where: str, title: str, note: str) -> Face:
+    return Face(CARD_PREFIX + text, where, title, note, _PLACE_SAND, INK)
+
+
+def room_card(room: Room) -> Face:
+    text, title = f"ROOM.{room_key(room).lstrip('/')}", capitalised(room_words(room))
+    return _of_a_place(text, "COLLECTION", title, "The next patients are in this room.")
+
+
+SEARCHED = _of_a_place(
+    "SEARCHED", "ANY STATION", "SEARCHED", "After the tag: searched for weapons."
+)
+FULL_DECON = _of_a_place("DECON.FULL", "DECON", "FULL", "Each scan now records full decon.")
+OUT = _of_a_place("OUT", "SHELTER", "OUT", "After the tag: this person leaves.")
+PLACE_CARDS = (
+    SEARCHED,
+    _of_a_place("ROOM", "COLLECTION", "NO ROOM", "You have left the rooms."),
+    _of_a_place("DECON.GROSS", "DECON", "GROSS", "Each scan now records gross decon."),
+    FULL_DECON,
+    OUT,
 )

@@ -3,15 +3,18 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from station.incident.cards import SCENE_ROLES
 from station.incident.command.plan import PlannedTreatment
 from station.paperwork import categories
 from station.paperwork.barcodes import code128_width, draw_code128
 from station.paperwork.card_faces import (
     ACTION_CARDS,
     BAG,
+    PLACE_CARDS,
     Face,
     category_card,
     hospital_card,
+    role_card,
     treatment_card,
     unit_card,
 )
@@ -28,6 +31,7 @@ _BARS_WIDTH = 98.0
 _WIDEST_BARS = 135.0
 # A longer title goes on several lines.
 _ONE_LINE_CHARS = 14
+_CHANGE_OF_PLACE = "Change of place"
 
 
 def card_sections(
@@ -35,6 +39,7 @@ def card_sections(
     units: Mapping[str, str],
     hospitals: Mapping[str, str],
     treatments: Mapping[str, PlannedTreatment] | None = None,
+    own_places: Sequence[Face] = (),
 ) -> Sequence[tuple[str, str, Sequence[Face]]]:
     """Every card, under a title and a line on its use."""
     return (
@@ -60,6 +65,12 @@ def card_sections(
             "Any station: scan the tag, then each treatment within 30 seconds.",
             [treatment_card(*treatment) for treatment in (treatments or {}).items()],
         ),
+        (
+            _CHANGE_OF_PLACE,
+            "Keep these apart from the others: each changes what a scan means.",
+            [role_card(role) for role in SCENE_ROLES],
+        ),
+        ("More places", "For collection, decon and shelters.", [*PLACE_CARDS, *own_places]),
     )
 
 
@@ -71,6 +82,7 @@ def card_sheets(
     agency: str = "",
     treatments: Mapping[str, PlannedTreatment] | None = None,
     document: Document | None = None,
+    own_places: Sequence[Face] = (),
 ) -> Printout:
     """`units` and `hospitals` give a description, which may be blank, for each code.
 
@@ -78,7 +90,10 @@ def card_sheets(
     """
     document = document or Document("Control cards and guides", paper)
     warnings = []
-    for title, subtitle, wanted in card_sections(looks, units, hospitals, treatments):
+    for title, subtitle, wanted in card_sections(looks, units, hospitals, treatments, own_places):
+        if title == _CHANGE_OF_PLACE:
+            # All that the usual three roles need comes first, and can be printed alone.
+            draw_guides(document, agency, looks)
         faces = list(filter(_fits, wanted))
         warnings += [
             f"there is no card for {face.title}, which cannot go in a barcode; "
@@ -94,7 +109,7 @@ def card_sheets(
             )
             room = Box(MARGIN, top, document.page.width - 2 * MARGIN, bottom - top)
             _draw_page(document, room, faces[start : start + _CARDS_PER_PAGE])
-    draw_guides(document, agency, looks)
+    draw_guides(document, agency, looks, more_places=True)
     printout = document.finish()
     return replace(printout, warnings=[*warnings, *printout.warnings])
 

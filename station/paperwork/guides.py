@@ -7,6 +7,7 @@ from typing import NamedTuple
 from reportlab.lib.colors import Color, HexColor, white
 
 from station.incident.events.base import Category
+from station.incident.events.places import Room
 from station.paperwork import card_faces, categories, pictures
 from station.paperwork.card_faces import Face
 from station.paperwork.document import INK, MARGIN, MUTED, RULE, TINT, Box, Document
@@ -127,6 +128,78 @@ _GUIDES = (
         },
     ),
 )
+_OF_MORE_PLACES = (
+    _Guide(
+        "Collection",
+        "In the warm zone, or at a collection point: room, tag, colour, search.",
+        (
+            _Step(
+                "Choose the room",
+                "On the screen, or by its card. Again in every room. At a point, choose none.",
+                _card(card_faces.room_card(Room(room="ROOM")), "ROOM"),
+            ),
+            _Step("Tag, and scan the tag", "Check the room in the answer.", pictures.draw_tag),
+            _Step("Scan the colour", "One category card, within 30 seconds of the tag.", None),
+            _Step("Scan SEARCHED", "If you searched for weapons.", _card(card_faces.SEARCHED)),
+        ),
+        {"Forgot to change the room?": "Change it, then scan those patients again.", **_ALWAYS},
+    ),
+    _Guide(
+        "Decon",
+        "Everyone who has been washed, as they come out on the clean side.",
+        (
+            _Step(
+                "Choose gross or full",
+                "Once, for your line. It is gross until you choose.",
+                _card(card_faces.FULL_DECON),
+            ),
+            _Step("Wash, and tag", "The tag stays on the person.", _tagging, scanned=False),
+            _Step("Scan the tag", "Only after washing. Loading then knows.", pictures.draw_tag),
+        ),
+        {"A bag of clothing?": "Scan the BAG card first, or its belongings stub.", **_ALWAYS},
+    ),
+    _Guide(
+        "Morgue",
+        "Every body that comes in, and every body that leaves.",
+        (
+            _Step("Scan the tag", "This records the death and the intake.", pictures.draw_tag),
+            _Step(
+                "Say where it is held",
+                "Touch Position, and enter the bay, rack or trailer.",
+                pictures.draw_patient,
+                scanned=False,
+            ),
+            _Step(
+                "To release, scan again",
+                "Touch Release. Enter who released, and who received.",
+                pictures.draw_tag,
+            ),
+        ),
+        {
+            "“Counts as living”?": "Check for life. If dead, scan that category’s card.",
+            **_ALWAYS,
+        },
+    ),
+    _Guide(
+        "Shelter",
+        "The uninjured: everyone who comes in, and everyone who leaves.",
+        (
+            _Step(
+                "Tag everyone",
+                "No tag? Touch No tag, and write the id on a wristband.",
+                _tagging,
+                scanned=False,
+            ),
+            _Step("Scan the tag", "Then touch Details, and enter the name.", pictures.draw_tag),
+            _Step(
+                "Leaving: tag, then OUT",
+                "A child leaves only with a parent or guardian.",
+                _card(card_faces.OUT),
+            ),
+        ),
+        {"Hurt, or falling ill?": "Scan the tag, then the colour. Take to treatment.", **_ALWAYS},
+    ),
+)
 _SIGNALS = (
     _Signal("GOOD", "One short beep, green", "Saved. Carry on.", pictures.GREEN, (0.1,)),
     _Signal("WARNING", "Three beeps, amber", "Check the screen.", HexColor("#f59e0b"), (0.15,) * 3),
@@ -140,9 +213,11 @@ _SIGNALS = (
 )
 
 
-def draw_guides(document: Document, agency: str, looks: categories.Looks) -> None:
+def draw_guides(
+    document: Document, agency: str, looks: categories.Looks, *, more_places: bool = False
+) -> None:
     red_card = _card(card_faces.category_card(Category.RED, looks))
-    for guide in _GUIDES:
+    for guide in _OF_MORE_PLACES if more_places else _GUIDES:
         document.new_page()
         top = document.head(guide.title, guide.subtitle, agency)
         bottom = document.foot("TagTrail station guide. Keep it with the scanner.")

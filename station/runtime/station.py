@@ -4,16 +4,17 @@ import json
 import logging
 import threading
 from contextlib import ExitStack, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from station.checkpoint.checkpoint import Post
 from station.checkpoint.feedback import Feedback
+from station.checkpoint.post import name_for
 from station.checkpoint.running import Hardware, Station
 from station.collector.promotion import Promotion
 from station.exchange.mllp import parse_receivers
-from station.incident.cards import checked_code
+from station.incident.cards import SCENE_ROLES, checked_code
 from station.incident.errors import RefusedError
 from station.incident.events.base import Role
 from station.incident.tags import TagRules
@@ -52,6 +53,7 @@ class StationOptions:
     upstream: list[str]
     hl7: list[str]
     hl7_listen: list[str]
+    place: str | None = None
 
 
 def run_station(options: StationOptions) -> None:
@@ -61,6 +63,7 @@ def run_station(options: StationOptions) -> None:
     post = (
         _enrolled_post(options, enrolment) if enrolment else _post(options.role, options.hospital)
     )
+    post = replace(post, name=name_for(post.role, options.place))
     rules, standby = TagRules(options.tag_patterns), _is_standby(options, post, enrolment)
     upstream = startup.brokers_from(options.upstream, enrolled=enrolment is not None)
     receivers = parse_receivers(options.hl7)
@@ -96,7 +99,7 @@ def run_station(options: StationOptions) -> None:
         threads.start_pump(stack, "follower", station.follower)
         stack.callback(station.readers.stop)
         station.readers.start()
-        printer.ready(f"Station {name} is ready to scan at {post.place}.")
+        printer.ready(f"Station {name} is ready to scan at {station.checkpoint.post.place}.")
 
         if member and finder:
             threads.start(stack, "mdns search", finder)
@@ -139,7 +142,7 @@ def _is_standby(options: StationOptions, post: Post, enrolment: "Enrolment | Non
 def _allowed_roles(enrolment: "Enrolment | None", standby: bool) -> tuple[Role, ...]:
     if enrolment:
         return enrolment.machine.roles
-    return (Role.TREATMENT, Role.LOADING) if standby else tuple(Role)
+    return SCENE_ROLES if standby else tuple(Role)
 
 
 def _enrolled_post(options: StationOptions, enrolment: "Enrolment") -> Post:

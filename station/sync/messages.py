@@ -99,6 +99,7 @@ class Status(Struct, omit_defaults=True):
     online: bool
     role: Line = ""
     hospital: Code | None = None
+    place: Code | None = None
     waiting: Number = 0
     readers: Annotated[list[ReaderStatus], Meta(max_length=64)] = []
     # Why scans are not being recorded.

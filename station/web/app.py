@@ -31,6 +31,7 @@ from station.web.http.static_files import KeptFiles
 from station.web.monitoring import routes as monitoring_routes
 from station.web.phones import installing
 from station.web.phones import routes as phone_routes
+from station.web.places import routes as place_routes
 from station.web.reports import replay_routes, report_routes
 from station.web.reunification import routes as reunification_routes
 from station.web.screens import camera_routes, checkpoint_routes, record_routes
@@ -50,6 +51,7 @@ _ROUTES = (
     checkpoint_routes,
     camera_routes,
     phone_routes,
+    place_routes,
     installing,
     record_routes,
     hospital_routes,

@@ -61,10 +61,10 @@ class Desk:
         return self.node.record(*bodies, incident=(incident or self.incident).id)
 
     def checkpoint(self, name):
-        """`name` is "treatment" or "loading", maybe with "-2" added, or a hospital's code."""
+        """`name` is a role, maybe with "-2" or ":PLACE" added, or a hospital's code."""
         if name not in self._checkpoints:
-            role = name.partition("-")[0]
-            post = Post(Role(role)) if role.islower() else Post(Role.HOSPITAL, name)
+            role, place = name.partition(":")[0].partition("-")[0], name.partition(":")[2] or None
+            post = Post(Role(role), name=place) if role.islower() else Post(Role.HOSPITAL, name)
             self._checkpoints[name] = Checkpoint(self.node, post, TagRules(), self.clock.mono_ms)
         return self._checkpoints[name]
 

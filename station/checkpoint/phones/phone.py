@@ -15,6 +15,7 @@ from station.checkpoint.feedback import Feedback
 from station.checkpoint.phones import hearing, resuming
 from station.checkpoint.phones.hearing import Heard
 from station.checkpoint.phones.phone_node import PhoneNode, Then
+from station.incident.errors import RefusedError
 from station.incident.events import codec
 from station.incident.events.base import Body, Event, Moment
 from station.incident.events.command import CautionGiven
@@ -285,6 +286,14 @@ class Phone:
             return None if self._in_doubt else self._server_fresh_at()
 
         checkpoint = Checkpoint(self.node, post, self._rules, fresh_at)
+
+        def take_post(wanted: Post) -> None:
+            """Each act names its post, so the page has changed it before it sends the card."""
+            if wanted != checkpoint.post:
+                raise RefusedError("this page has not changed its place; choose it in the menu")
+            checkpoint.move_to(wanted)
+
+        checkpoint.take_post = take_post
         if self._bound_to:
             checkpoint.assignment.bind(self._bound_to)
         return checkpoint

@@ -9,11 +9,12 @@ from station.incident.events.base import Event, Role
 from station.incident.events.care import TreatmentGiven
 from station.incident.events.patient import Arrived, Entered, Loaded, PropertySeen, Triaged
 from station.incident.events.phones import LateWarningGiven, PhoneNoted
+from station.incident.events.places import SCANS, PlaceScan, PlaceSetting
 from station.incident.events.system import Undone
 from station.incident.events.transport import UnitSelected
 from station.incident.picture import stands_outside
 
-_SCANS = {Role.TREATMENT: Entered, Role.LOADING: Loaded, Role.HOSPITAL: Arrived}
+_SCANS = {Role.TREATMENT: Entered, Role.LOADING: Loaded, Role.HOSPITAL: Arrived, **SCANS}
 # Cards and modes last for minutes. Only a choice of incident and wristband mode outlast this many.
 _EVENTS_FOLLOWED = 60
 
@@ -44,6 +45,7 @@ def resume(checkpoint: Checkpoint, node: PhoneNode, events: list[Event]) -> None
     ]
     checkpoint.acts.resume(done)
     checkpoint.loading.resume(done)
+    checkpoint.places.resume(done)
     notes = [e for e in events[:-_EVENTS_FOLLOWED] if isinstance(e.body, PhoneNoted)]
     choices = [e for e in notes if isinstance(e.body, PhoneNoted) and e.body.chosen]
     for event in (*choices[-1:], *notes[-1:], *events[-_EVENTS_FOLLOWED:]):
@@ -82,7 +84,9 @@ def _follow(checkpoint: Checkpoint, event: Event) -> None:
     if event.act == event.seq and not isinstance(body, LateWarningGiven):
         checkpoint.arm(None)
     match body:
-        case Entered() | Loaded() | Arrived() if type(body) is _SCANS[checkpoint.post.role]:
+        case Entered() | Loaded() | Arrived() | PlaceScan() if (
+            type(body) is _SCANS[checkpoint.post.role]
+        ):
             checkpoint.assignment.used(Placement(incident.id, incident, leads=True))
             scan = Feedback("scan", "", body.tag, incident=incident.id)
             checkpoint.follow_up.scanned(scan, False, False, False)
@@ -90,13 +94,13 @@ def _follow(checkpoint: Checkpoint, event: Event) -> None:
             wristbands = checkpoint.arrivals.reading_wristbands
             checkpoint.arrivals.begin_wristbands(incident.patient(body.tag))
             checkpoint.arrivals.reading_wristbands = wristbands
-        case Entered() | Loaded() | Arrived():
+        case Entered() | Loaded() | Arrived() | PlaceScan():
             checkpoint.move_to(checkpoint.post)
         case Triaged():
             checkpoint.follow_up.categorised_by_touch(body.tag)
         case TreatmentGiven():
             checkpoint.follow_up.treated(body.tag, body.treatment)
-        case UnitSelected():
+        case UnitSelected() | PlaceSetting():
             checkpoint.follow_up.forget()
         case PropertySeen():
             checkpoint.follow_up.forget()

@@ -1,7 +1,7 @@
 """tagtrail cards"""
 
 from pathlib import Path
-from typing import Annotated, TypeVar
+from typing import TYPE_CHECKING, Annotated, TypeVar
 
 import typer
 
@@ -15,7 +15,11 @@ from station.cli.preparing.label_printer import (
     label_printer,
 )
 from station.cli.printing import Agency, write_output
+from station.incident.errors import RefusedError
 from station.paperwork.paper import Paper
+
+if TYPE_CHECKING:
+    from station.paperwork.card_faces import Face
 
 _Row = TypeVar("_Row")
 
@@ -38,6 +42,14 @@ def _print(
     ] = None,
     hospital: Annotated[
         list[str] | None, typer.Option(metavar="CODE[=NAME]", help="One hospital. Can be repeated.")
+    ] = None,
+    place: Annotated[
+        list[str] | None,
+        typer.Option(metavar="ROLE=NAME", help="A named place to change to. Can be repeated."),
+    ] = None,
+    room: Annotated[
+        list[str] | None,
+        typer.Option(metavar="BUILDING/FLOOR/ROOM", help="One room. Can be repeated."),
     ] = None,
     data: Annotated[
         Path | None,
@@ -82,7 +94,7 @@ def _print(
         hospital_names, notes = hospital_names | names, [*notes, *file.notes]
     _add_typed(unit_notes, unit or [])
     _add_typed(hospital_names, hospital or [])
-    plan = plan_of(picture)
+    plan, own = plan_of(picture), _own_places(place or [], room or [])
     looks = looks_of(plan.categories)
     warnings = notes + [
         f"there are no {kind} cards, which loading needs; give --{kind}, --{kind}s or --data"
@@ -90,14 +102,35 @@ def _print(
         if not cards
     ]
     if isinstance(to, LabelPrinter):
-        sections = card_sections(looks, unit_notes, hospital_names, plan.treatments)
+        sections = card_sections(looks, unit_notes, hospital_names, plan.treatments, own)
         job = card_labels((face for *_, faces in sections for face in faces), to.stock, agency)
         to.deliver(job, warnings)
         print(f"Sent {job.labels} cards to {to}, as ZPL.")
         return
-    printout = card_sheets(looks, paper, unit_notes, hospital_names, agency, plan.treatments)
+    printout = card_sheets(
+        looks, paper, unit_notes, hospital_names, agency, plan.treatments, own_places=own
+    )
     write_output(to, printout.pdf, [*warnings, *printout.warnings])
     print(f"Wrote {printout.pages} pages to {to}. Print it at actual size.")
+
+
+def _own_places(places: list[str], rooms: list[str]) -> "list[Face]":
+    from station.incident.events.base import Role
+    from station.incident.events.places import SCANS
+    from station.incident.places.naming import checked_name, room_in
+    from station.paperwork.card_faces import role_card, room_card
+
+    faces = []
+    for option in places:
+        role, _, name = option.lower().partition("=")
+        if role not in SCANS or not name.strip():
+            raise RefusedError(f"--place needs one of {', '.join(SCANS)}, as in shelter=SCHOOL")
+        faces.append(role_card(Role(role), checked_name(name)))
+    for text in rooms:
+        if (room := room_in(text)) is None:
+            raise RefusedError("--room is empty; give one such as NORTH/2/201")
+        faces.append(room_card(room))
+    return faces
 
 
 def _add_typed(descriptions: dict[str, str], options: list[str]) -> None:

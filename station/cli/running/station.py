@@ -32,6 +32,10 @@ def station(
     hospital: Annotated[
         str | None, typer.Option(metavar="CODE", help="The hospital whose door this is.")
     ] = None,
+    place: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="Which collection point, decon line, morgue or shelter."),
+    ] = None,
     brokers: Brokers = None,
     readers: Annotated[
         list[str] | None,
@@ -79,6 +83,7 @@ def station(
             name=name,
             role=role,
             hospital=hospital,
+            place=place,
             brokers=brokers or [],
             hardware=Hardware(readers or [], profiles, signals),
             tag_patterns=tag_patterns or [],

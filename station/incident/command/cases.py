@@ -13,6 +13,7 @@ from station.incident.events.base import Category, Moment
 from station.incident.outlook import Outlook
 from station.incident.patient import Flag, Patient
 from station.incident.patients.cautions import FLAG_WORDS
+from station.incident.places.naming import capitalised, stop_words
 from station.incident.wording import counted
 
 
@@ -68,14 +69,16 @@ def case_of(outlook: Outlook, concern: Concern, patient: Patient) -> Case:
     seen = do("Accept", "acknowledgements", exception=exception_key(concern, patient))
     unit, to = patient.unit or "a unit", patient.destination
     on_its_unit = correct(f"Is on {unit}", unit=unit) if patient.unit else seen
+    waits = stop_words(patient.trail.here) if patient.trail.here else "in treatment"
+    scanned = waits if patient.trail.here else "at treatment"
     cures: tuple[Cure, ...]
     match concern:
         case Concern.RED_WAITING:
-            where = f"On {unit}, which has not left" if ride else "Still in treatment"
+            where = f"On {unit}, which has not left" if ride else f"Still {waits}"
             send = Look("Transport", "transport")
             return case(where, red_since(outlook.incident, patient), send)
         case Concern.TOURNIQUET:
-            where = "Released" if patient.scene_disposition else "In treatment"
+            where = "Released" if patient.scene_disposition else capitalised(waits)
             if patient.hospital or ride:
                 where = f"At {patient.hospital}" if patient.hospital else f"On {unit}"
             text = f"{where}, with {counted(len(patient.tourniquets), 'tourniquet')} on"
@@ -100,10 +103,10 @@ def case_of(outlook: Outlook, concern: Concern, patient: Patient) -> Case:
             return case(f"{unit} has been to {there}", patient.unit_arrived_at, *cures)
         case Concern.SEEN_IN_TREATMENT if patient.hospital:
             cures = correct(f"Is at {patient.hospital}", hospital=patient.hospital), opening("Open")
-            return case(f"Recorded at {patient.hospital}, then scanned at treatment", None, *cures)
+            return case(f"Recorded at {patient.hospital}, then scanned {scanned}", None, *cures)
         case Concern.SEEN_IN_TREATMENT:
             here = do("Is in treatment", "unloads", tag=tag)
-            return case(f"Loaded on {unit}, then scanned at treatment", None, here, on_its_unit)
+            return case(f"Loaded on {unit}, then scanned {scanned}", None, here, on_its_unit)
         case Concern.LATE_SCAN | Concern.UNIT_AWAY:
             return case(
                 f"Is {unit} right?" if ride else FLAG_WORDS[Flag(concern)],

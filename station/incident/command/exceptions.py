@@ -28,6 +28,7 @@ from station.incident.numbering.lookalikes import doubles
 from station.incident.outlook import Outlook
 from station.incident.patient import Patient, Status
 from station.incident.patients.cautions import GOODS_LABEL, LOWERED, OTHER_NUMBER
+from station.incident.places import cases as of_places
 from station.incident.states.trip import FOR_COMMAND
 from station.incident.transport import staging
 from station.incident.transport.departures import departures_under_way
@@ -42,6 +43,7 @@ KINDS: dict[str, tuple[Severity, str]] = {
     "no_link": ("critical", "No link"),
     "unsorted": ("critical", "Unsorted patients"),
     "late_acts": ("critical", "Guests' acts to accept"),
+    **of_places.CRITICAL,
     Concern.RED_WAITING: ("critical", "Waiting too long"),
     Concern.TOURNIQUET: ("critical", "Tourniquet needs attention"),
     Concern.SEEN_IN_TREATMENT: ("critical", "Perhaps still in treatment"),
@@ -58,6 +60,7 @@ KINDS: dict[str, tuple[Severity, str]] = {
     "told_wrongly": ("critical", "Hospitals told wrongly"),
     Concern.CATEGORY_CONFLICT: ("critical", "Conflicting categories"),
     Concern.PROBABLY_ARRIVED: ("warning", "Probably at hospital"),
+    **of_places.WARNINGS,
     "parted_load": ("warning", "One unit, filed apart"),
     "lowered": ("warning", "Category lowered from afar"),
     "late_warning": ("warning", "Made on a phone with no link"),
@@ -122,6 +125,7 @@ def exceptions(outlook: Outlook, health: Health, each: int) -> list[Group]:
         *of_registrations(outlook.incident),
         *_of_phones(outlook),
         *of_filing(outlook),
+        *of_places.place_cases(outlook),
         *_of_guests(outlook),
         *_of_hospitals(outlook),
         *alert_cases(outlook),

@@ -9,7 +9,7 @@ from station.incident.events.base import Category
 from station.incident.events.patient import Disposition
 from station.incident.incident import Incident
 from station.incident.patient import Flag, Patient, Status
-from station.incident.patients.definitions import Place, is_sent, place_of
+from station.incident.patients.definitions import Place, is_sent, is_sheltered, place_of
 
 # Somebody with no category may be red, so they come to notice ahead of the yellows.
 _RANKS = {Category.RED: 1, None: 3, Category.YELLOW: 4, Category.GREY: 5, Category.GREEN: 6}
@@ -69,6 +69,8 @@ class Headcount:
         self.flags: Counter[Flag] = Counter()
         # Without the walk-ins, whom triage never counted.
         self.from_scene: Counter[Category | None] = Counter()
+        # Those whom a shelter took in with no triage. They call for no ambulance.
+        self.uninjured = 0
         self.on_unit: Counter[tuple[str | None, Status]] = Counter()
         # Those who are on a unit or between hospitals.
         self.in_transit: dict[str, Patient] = {}
@@ -82,7 +84,9 @@ class Headcount:
         for claim in claims_of(patient):
             self.claims[claim] += step
         self.on_unit[patient.unit, patient.status] += step
-        if Flag.WALK_IN not in patient.flags:
+        uninjured = patient.category is None and is_sheltered(patient)
+        self.uninjured += step * uninjured
+        if Flag.WALK_IN not in patient.flags and not uninjured:
             self.from_scene[patient.category] += step
         for flag in patient.flags:
             self.flags[flag] += step
@@ -102,6 +106,9 @@ class Headcount:
 
 def _turn_of(patient: Patient) -> Turn | None:
     if patient.status is not Status.TREATMENT or patient.category is Category.BLACK:
+        return None
+    # No unit can be loaded in the room where they lie.
+    if patient.trail.here and patient.trail.here.room:
         return None
     return urgency_of(patient), patient.first_seen.ms, patient.tag
 

@@ -35,8 +35,9 @@ def size_of(picture: Picture, incident: Incident) -> Size:
     headcount, ribbons = headcount_of(incident), ribbon_total(incident)
     reported = structs.asdict(ribbons) if ribbons else {}
     by_category = {c: max(headcount.total(c), reported.get(c, 0)) for c in Category}
-    size = Size(len(incident.patients), "scans", by_category)
-    if ribbons and sum(reported.values()) > len(incident.patients):
+    scanned = len(incident.patients) - headcount.uninjured
+    size = Size(scanned, "scans", by_category)
+    if ribbons and sum(reported.values()) > scanned:
         size = Size(sum(reported.values()), "ribbons", by_category)
     estimate = incident.info.first_estimate
     if estimate is not None and estimate > (size.patients or 0):

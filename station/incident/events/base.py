@@ -38,6 +38,10 @@ class Role(StrEnum):
     TREATMENT = "treatment"
     LOADING = "loading"
     HOSPITAL = "hospital"
+    COLLECTION = "collection"
+    DECON = "decon"
+    MORGUE = "morgue"
+    SHELTER = "shelter"
 
 
 class Category(StrEnum):

@@ -228,6 +228,9 @@ class Evidence:
         # Tags are used again. At the next incident they begin at treatment.
         lately = self._at.ms - patient.last_seen.ms <= dormant_after_ms(incident)
         waiting = role is Role.LOADING and patient.status is Status.TREATMENT and lately
+        # The dead lie where they were found for hours, and in the morgue for days.
+        waiting |= role is Role.MORGUE and patient.dead and lately
+        waiting |= role is Role.SHELTER and bool(patient.trail.at(role)) and lately
         return waiting or not self._succeeded(incident, patient)
 
     def _fit(self, patient: Patient, hospital: str | None) -> _Fit:

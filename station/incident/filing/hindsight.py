@@ -8,12 +8,14 @@ from typing import NamedTuple
 from station.incident.events.base import Event, EventId, Moment, Role
 from station.incident.events.lifecycle import IncidentOpened
 from station.incident.events.patient import Arrived, Entered, Loaded
+from station.incident.events.places import SCANS
 from station.incident.filing.evidence import IDLE_MS, Choice, Evidence, Ground, Verdict
 from station.incident.filing.filer import HOUR_MS, LATE_AT_SCENE_MS, Filer, still_receiving
 from station.incident.incident import Incident
 from station.incident.patient import Patient
 
 _ROLES: dict[type, Role] = {Entered: Role.TREATMENT, Loaded: Role.LOADING, Arrived: Role.HOSPITAL}
+_ROLES |= {kind: role for role, kind in SCANS.items()}
 _PLACED = (Ground.CHOICE, Ground.TAG, Ground.UNDER_WAY)
 UNSORTED = Verdict(Ground.UNSORTED)
 # How long Command may take to open an incident, once its first patient was scanned.
@@ -234,7 +236,7 @@ def _taken_for_another(
         return frozenset()
     if awaited.dead or not (still_receiving(target, filer.now) and filer.is_live(target)):
         return frozenset()
-    when, walk_in = filer.picture.when, not (patient.entered_at or patient.ride)
+    when, walk_in = filer.picture.when, not (patient.scanned_in or patient.ride)
     # What a person has moved stays where they put it.
     arrivals = [e for e in patient.events if isinstance(e.body, Arrived) and not e.moved]
     if not all(map(filer.knows_age_of, [*arrivals, awaited.events[0]])):

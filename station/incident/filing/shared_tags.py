@@ -12,6 +12,7 @@ from typing import NamedTuple
 from station.incident.events.base import Event
 from station.incident.events.command import CautionGiven
 from station.incident.events.patient import Arrived, Entered, Loaded
+from station.incident.events.places import Collected, PlaceScan
 from station.incident.filing.evidence import IDLE_MS, share_tags
 from station.incident.filing.filer import still_at_scene
 from station.incident.filing.hindsight import EARLY_MS
@@ -20,7 +21,7 @@ from station.incident.patient import Flag, Patient
 from station.incident.picture import Picture
 
 SEVERAL_INCIDENTS = "several_incidents"
-_SCANS = Entered | Loaded | Arrived
+_SCANS = Entered | Loaded | Arrived | PlaceScan
 
 
 class Doubt(NamedTuple):
@@ -59,7 +60,7 @@ def filed_here(picture: Picture, incident: Incident) -> Iterator[Doubt]:
         for doubt in _between(incident, other):
             # A whole way, from treatment on, is one person's even if its first scan was warned of.
             begins_it = doubt.event.act == doubt.patient.events[0].act
-            whole = begins_it and isinstance(doubt.patient.events[0].body, Entered)
+            whole = begins_it and isinstance(doubt.patient.events[0].body, Entered | Collected)
             if not (whole or doubt.settled):
                 found[doubt.patient.tag] = doubt
     return iter(found.values())

@@ -24,6 +24,7 @@ from station.incident.events.patient import (
     Triaged,
     Unloaded,
 )
+from station.incident.events.places import SCANS, PlaceScan
 from station.incident.events.registration import RegistrationHeard
 from station.incident.events.transport import Departed, Routed
 from station.incident.fields import edited
@@ -31,6 +32,7 @@ from station.incident.fold import identity, route
 from station.incident.fold.landings import Landing, Landings
 from station.incident.fold.route import Surroundings
 from station.incident.patient import Flag, Patient, Ride, Status, Visit
+from station.incident.places.following import follow
 from station.incident.states import patient as states
 from station.incident.states.patient import TABLE, Becomes, Move, State
 
@@ -135,7 +137,7 @@ class _Fold:
                 return State.ARRIVED, True
         state, late = states.state_at_scene(patient), self.arrival is not None
         if ride and state in (State.LOADED, State.EN_ROUTE):
-            if move is Move.ENTER and not self.before(ride.event, event):
+            if move in states.SIGHTINGS and not self.before(ride.event, event):
                 return State.TREATMENT, True
             if (
                 move is Move.LOAD_AGAIN
@@ -182,6 +184,12 @@ class _Fold:
         self._reopen(*self.judge(event))
         if self.patient.entered_at is None:
             self.patient.entered_at = self.when(event)
+
+    def scanned(self, event: Event, _: PlaceScan) -> None:
+        """The outcome that goes with the place is an event of its own."""
+        state, becomes = self.judge(event)
+        if becomes is Becomes.TREATMENT:
+            self._reopen(state, becomes)
 
     def triaged(self, event: Event, body: Triaged) -> None:
         self._reopen(*self.judge(event))
@@ -303,7 +311,7 @@ class _Fold:
         # A category that its author never saw counts against it even if it came first.
         belied = any(
             TABLE[outcome, move].becomes in (Becomes.TREATMENT, Becomes.LOADED)
-            and not (self.before(e, event) if move is Move.ENTER else event.knew_of(e))
+            and not (self.before(e, event) if move in states.SIGHTINGS else event.knew_of(e))
             for e, move in self.moves
         )
         state, becomes = self.judge(event)
@@ -349,6 +357,7 @@ class _Fold:
         if route.at_two_hospitals(patient) or identity.contradict(self.described):
             flags.append(Flag.TWO_PEOPLE)
         patient.flags = tuple(flags)
+        follow(patient, self.around.clocks)
         if self.was_treated and not (patient.dead or patient.status is Status.DISCHARGED):
             patient.tourniquets = tuple(each.at for each in care_of(patient, self.when).tourniquets)
 
@@ -399,6 +408,7 @@ class _Fold:
 
 _STEPS: dict[type, Callable[[_Fold, Event, Any], None]] = {
     Entered: _Fold.entered,
+    **dict.fromkeys(SCANS.values(), _Fold.scanned),
     Triaged: _Fold.triaged,
     Loaded: _Fold.loaded,
     Unloaded: _Fold.unloaded,

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from station.incident.events.base import Event, Moment
 from station.incident.events.command import UnitAssigned, UnitCheckedIn
 from station.incident.events.patient import Disposition, Loaded
+from station.incident.events.places import PlaceScan
 from station.incident.events.transport import Departed, Routed, UnitSelected
 from station.incident.fold.clocks import Clocks
 from station.incident.fold.landings import Landing, Landings
@@ -55,7 +56,8 @@ def settle(patient: Patient, around: Surroundings) -> list[Flag]:
             flags.append(Flag.PROBABLY_ARRIVED)
     if ride is None:
         if visits:
-            flags.append(Flag.MISSED_LOADING if patient.entered_at else Flag.WALK_IN)
+            seen = patient.entered_at or any(isinstance(e.body, PlaceScan) for e in patient.events)
+            flags.append(Flag.MISSED_LOADING if seen else Flag.WALK_IN)
     else:
         if patient.entered_at is None:
             flags.append(Flag.MISSED_TREATMENT)

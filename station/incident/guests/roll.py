@@ -16,6 +16,7 @@ from station.incident.events.guests import (
     WifiNamed,
 )
 from station.incident.events.patient import Entered, Loaded
+from station.incident.events.places import PlaceScan
 from station.incident.filing.filer import HOUR_MS
 from station.incident.fold.ordering import in_order
 from station.incident.patient import Patient
@@ -178,7 +179,7 @@ def roll_of(
 
 
 def _scanners_of(patient: Patient) -> set[str]:
-    scans = (event for event in patient.events if isinstance(event.body, Entered | Loaded))
+    scans = (e for e in patient.events if isinstance(e.body, Entered | Loaded | PlaceScan))
     return set(filter(None, map(_signature_on, scans)))
 
 

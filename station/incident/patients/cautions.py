@@ -6,6 +6,7 @@ from typing import NamedTuple
 from station.incident.events.base import Body, Category
 from station.incident.events.care import TreatmentGiven, VitalsTaken
 from station.incident.events.patient import Arrived, Disposed, Entered, Loaded, Triaged
+from station.incident.events.places import Collected
 from station.incident.patient import Flag, Patient, Status
 from station.incident.states import patient as states
 from station.incident.states.patient import TABLE, Becomes, Move, Rule, State, Words
@@ -27,6 +28,8 @@ FLAG_WORDS = {
     Flag.SEEN_AFTER_DEATH: "Scanned after being recorded as dead",
     Flag.BLACK_IN_DOUBT: "Tagged as dead, and then treated as living",
     Flag.RED_RELEASED: "In the most urgent category, and not taken to hospital",
+    Flag.LIVING_AT_MORGUE: "Scanned at the morgue, and not recorded as dead",
+    Flag.PATIENT_AT_SHELTER: "Scanned at a shelter, and still counted as a patient",
     Flag.UNIT_AWAY: "Loaded on a unit that had already left",
     Flag.PROBABLY_ARRIVED: "The unit reached a hospital, and this tag was not scanned there",
     Flag.OVERDUE: "Overdue: no arrival recorded",
@@ -183,7 +186,7 @@ def has_just_returned(patient: Patient) -> bool:
 
 
 def _just_scanned(patient: Patient) -> bool:
-    return isinstance(patient.events[-1].body, Entered | Arrived)
+    return isinstance(patient.events[-1].body, Entered | Arrived | Collected)
 
 
 def _at_the_door(before: Patient, hospital: str) -> Iterator[Words]:

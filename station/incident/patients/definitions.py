@@ -5,7 +5,7 @@ from datetime import UTC, date, datetime
 from enum import StrEnum
 from typing import NamedTuple
 
-from station.incident.events.base import Category, Moment
+from station.incident.events.base import Category, Moment, Role
 from station.incident.events.patient import Details
 from station.incident.patient import Flag, Patient, Status
 
@@ -38,6 +38,7 @@ _PLACES = {
     Status.MORGUE: Place.DECEASED,
 }
 _NOT_HANDED_OVER = (Place.EN_ROUTE, Place.LOADED, Place.SCENE)
+_SEEN_SINCE = frozenset({Flag.SEEN_IN_TREATMENT, Flag.LIVING_AT_MORGUE, Flag.PATIENT_AT_SHELTER})
 
 
 def place_of(patient: Patient) -> Place:
@@ -54,9 +55,14 @@ def is_sent(patient: Patient) -> bool:
     return place_of(patient) in (Place.LOADED, Place.EN_ROUTE)
 
 
+def is_sheltered(patient: Patient) -> bool:
+    """Let go, and checked in at a shelter. They may have checked out since."""
+    return place_of(patient) is Place.RELEASED and patient.trail.last(Role.SHELTER) is not None
+
+
 def is_unaccounted_for(patient: Patient) -> bool:
-    """Neither at a hospital nor given an outcome, or seen in treatment since."""
-    return place_of(patient) in _NOT_HANDED_OVER or Flag.SEEN_IN_TREATMENT in patient.flags
+    """Neither at a hospital nor given an outcome, or seen at the scene since."""
+    return place_of(patient) in _NOT_HANDED_OVER or not _SEEN_SINCE.isdisjoint(patient.flags)
 
 
 def unaccounted_for(patients: Iterable[Patient]) -> list[Patient]:

@@ -17,6 +17,7 @@ from station.incident.fold.ordering import in_order
 from station.incident.incident import Incident
 from station.incident.patient import Patient
 from station.incident.patients import editing
+from station.incident.places.naming import line_in_words, undone_in_words
 from station.incident.transport.transport_code import code_in_words
 from station.incident.wording import OUTCOMES, phrase
 
@@ -44,14 +45,20 @@ def timeline_of(
             event, incident.when(event), _in_words(event.body, plan, details), event.id not in ids
         )
         for event in in_order(list(events.values()), incident.when)
-        if not isinstance(event.body, RegistrationHeard)
+        if not isinstance(event.body, RegistrationHeard) and not _says_nothing(event.body)
     ]
+
+
+def _says_nothing(body: Body) -> bool:
+    return isinstance(body, acts.Assessed) and body == acts.Assessed(body.tag)
 
 
 def act_in_words(events: Sequence[Event]) -> str:
     """What follows "Undo" and "Took back"."""
     bodies = [event.body for event in events if not isinstance(event.body, CautionGiven)]
     for body in reversed(bodies):
+        if words := undone_in_words(body):
+            return words
         match body:
             case acts.Entered():
                 return f"the scan of {body.tag}"
@@ -132,7 +139,7 @@ def _in_words(body: Body, plan: Plan, details: bool) -> str:
             return entry_in_words(body, details=details)
         case CautionGiven():
             return f"Warned: {body.text}"
-    return _names(kind_of(body)).capitalize()
+    return line_in_words(body, details) or _names(kind_of(body)).capitalize()
 
 
 def _values(record: Record, cleared: tuple[str, ...]) -> str:

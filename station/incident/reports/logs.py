@@ -3,11 +3,12 @@
 from collections import Counter
 from collections.abc import Iterable
 
-from station.incident.events.base import Category, Moment
+from station.incident.events.base import Category, Moment, Role
 from station.incident.events.patient import Disposition, Merged
 from station.incident.patient import Flag, Patient, Ride, Status, Visit
 from station.incident.patients.definitions import Age, is_dead
 from station.incident.patients.stay import is_withheld
+from station.incident.places import log_columns
 from station.incident.reports.content import Column, Row, Table
 from station.incident.reports.source import Source
 
@@ -23,7 +24,8 @@ _NOT_TRANSPORTED = {
 
 
 def treatment_log(source: Source) -> Table:
-    treated = [p for p in source.patients if p.entered_at or p.status is Status.TREATMENT]
+    waiting = (p for p in source.patients if p.status is Status.TREATMENT and not p.scanned_in)
+    treated = [*waiting, *(patient for patient in source.patients if patient.entered_at)]
     treated.sort(key=lambda patient: (patient.entered_at or patient.first_seen, patient.tag))
     columns = [
         Column("Time", 19),
@@ -38,7 +40,7 @@ def treatment_log(source: Source) -> Table:
     rows = [
         (
             patient.entered_at or patient.first_seen,
-            patient.assessment.ribbon,
+            patient.assessment.ribbon or patient.trail.first_triage,
             patient.tag,
             source.scene_category(patient),
             "TA" if patient.assessment.trauma_alert else None,
@@ -137,7 +139,7 @@ def non_transport(source: Source) -> Table:
         for patient in released
         if patient.scene_disposition
     ]
-    return Table("", columns, rows)
+    return log_columns.with_shelters(Table("", columns, rows), released)
 
 
 def _later_at_hospital(patient: Patient) -> str | bool:
@@ -154,23 +156,25 @@ def morgue_log(source: Source) -> Table:
         Column("Remarks", 25),
         Column("Name or description", 37, personal=True),
     ]
-    rows = []
-    for patient in sorted(filter(_dead_at_scene, source.patients), key=_ended_at):
-        details, ended = patient.details, patient.scene_disposition
+    rows, dead = [], sorted(filter(_dead_at_scene, source.patients), key=_ended_at)
+    for patient in dead:
+        ended = patient.scene_disposition
         remarks = _joined(
-            ended is Disposition.MORGUE and "in the morgue",
-            ended not in _DEAD and f"tagged {source.label(Category.BLACK)}",
+            ended is Disposition.MORGUE and log_columns.morgue_remark(patient),
+            ended not in _DEAD and not patient.visits and f"tagged {source.label(Category.BLACK)}",
             _later_at_hospital(patient),
             _earlier_tags(patient),
         )
-        where = (details.found_at, _ended_at(patient), details.moved_to, details.released_by)
-        rows.append((patient.tag, *where, remarks, source.name_or_description(patient)))
-    return Table("", columns, rows)
+        found = log_columns.where_found(patient), _ended_at(patient)
+        moved = log_columns.moved_to(patient), log_columns.released_by(patient)
+        rows.append((patient.tag, *found, *moved, remarks, source.name_or_description(patient)))
+    return log_columns.with_the_morgue(Table("", columns, rows), dead)
 
 
 def _dead_at_scene(patient: Patient) -> bool:
     """One who was recorded dead and then reached a hospital stays listed, with a remark."""
-    return patient.scene_disposition in _DEAD or (is_dead(patient) and not patient.visits)
+    ours = not patient.visits or patient.trail.last(Role.MORGUE) is not None
+    return patient.scene_disposition in _DEAD or (is_dead(patient) and ours)
 
 
 def _ended_at(patient: Patient) -> Moment:

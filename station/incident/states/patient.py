@@ -11,6 +11,8 @@ way at the scene or there. Every act is recorded, so the only question is what i
 - A scan alone does not bring back the dead, whose tags are scanned on the way to the morgue. It
   gives no warning, and leaves a flag only if nothing follows. A living category, a loading or an
   arrival does bring them back.
+- A scan at the morgue or a shelter gives its outcome only to those whom it fits. It writes off no
+  living patient, and lets go nobody who needs a hospital: they stay counted, and are flagged.
 
 The actions take the warning from this table, and the fold takes the state and the flag. So a
 station that was out of touch, and could not warn, still leaves the flag once the events meet.
@@ -33,6 +35,14 @@ from station.incident.events.patient import (
     Loaded,
     Triaged,
     Unloaded,
+)
+from station.incident.events.places import (
+    BodyReceived,
+    BodyReleased,
+    CheckedIn,
+    CheckedOut,
+    Collected,
+    Decontaminated,
 )
 from station.incident.patient import Flag, Patient, Status
 
@@ -83,6 +93,16 @@ class Move(StrEnum):
     DIE_IN_HOSPITAL = auto()
     # A treatment that is given now. One that is written up afterwards is no move.
     TREAT = auto()
+    COLLECT = auto()
+    DECONTAMINATE = auto()
+    # At the morgue: one who is dead or tagged black, and one who is not.
+    RECEIVE_BODY = auto()
+    RECEIVE_LIVING = auto()
+    RELEASE_BODY = auto()
+    # At a shelter: one of whom nothing says that they need a hospital, and one who does.
+    CHECK_IN = auto()
+    CHECK_IN_INJURED = auto()
+    CHECK_OUT = auto()
 
 
 class Becomes(Enum):
@@ -90,7 +110,7 @@ class Becomes(Enum):
     TREATMENT = auto()
     LOADED = auto()
     ARRIVED = auto()
-    # The one that the act names.
+    # The one that the act names, or that goes with its place.
     OUTCOME = auto()
 
 
@@ -138,6 +158,25 @@ _ELSEWHERE = Words(
     Flag.TWO_PEOPLE,
     "Already recorded at hospital {hospital}. If that is wrong, Command must undo it.",
 )
+_ALIVE = Words(
+    Flag.LIVING_AT_MORGUE,
+    "Counts as living. Check for life: if alive, take to treatment; if dead, give that category.",
+)
+_AWAY = Words(
+    Flag.LIVING_AT_MORGUE, "Recorded as living at hospital {hospital}. Check the tag; tell Command."
+)
+_INJURED = Words(
+    Flag.PATIENT_AT_SHELTER, "Counts as needing care. Take to treatment, or triage again."
+)
+_EXPECTED = Words(
+    Flag.PATIENT_AT_SHELTER, "Recorded as on {unit}, and needing a hospital. Tell Command."
+)
+_ADMITTED = Words(
+    Flag.PATIENT_AT_SHELTER, "Recorded at hospital {hospital}. Check the tag, and tell Command."
+)
+_DEAD_AT_SHELTER = Words(Flag.PATIENT_AT_SHELTER, _SEEN_DEAD.text)
+_NOT_DEAD = Words(Flag.LIVING_AT_MORGUE, "Not recorded as dead. Stop, and tell Command.")
+_NOT_LET_GO = Words(Flag.PATIENT_AT_SHELTER, "Still a patient. Tell Command where they went.")
 
 _S, _M, _B = State, Move, Becomes
 _ABOARD = (_S.LEFT_UNANNOUNCED, _S.EN_ROUTE)
@@ -156,9 +195,18 @@ _ARRIVING = (_M.ARRIVE, _M.ARRIVE_AGAIN)
 _LIVING_OUTCOMES = (_M.KEEP, _M.DISCHARGE, _M.TRANSFER)
 HOSPITAL_OUTCOMES = (*_LIVING_OUTCOMES, _M.DIE_IN_HOSPITAL)
 BY_A_HOSPITAL = (*_ARRIVING, *HOSPITAL_OUTCOMES)
+# Each shows that the patient was at the scene at that time, whatever its author knew.
+SIGHTINGS = (_M.ENTER, _M.COLLECT, _M.DECONTAMINATE)
+_ON_THE_WAY_IN = (_M.COLLECT, _M.DECONTAMINATE)
+_RECEIVING = (_M.RECEIVE_BODY, _M.RECEIVE_LIVING)
+_SHELTERING = (_M.CHECK_IN, _M.CHECK_IN_INJURED)
+_WAITING = (_S.UNKNOWN, _S.TREATMENT)
+_DEAD = (*_DEAD_AT_SCENE, *_DEAD_IN_HOSPITAL)
+_WITH_A_HOSPITAL = (*_IN_CARE, _S.TRANSFERRED)
 
 _NOTHING = Rule()
 _REOPENED = Flag.REOPENED
+_AT_MORGUE, _AT_SHELTER = Flag.LIVING_AT_MORGUE, Flag.PATIENT_AT_SHELTER
 _States = State | tuple[State, ...]
 _Moves = Move | tuple[Move, ...]
 
@@ -248,6 +296,43 @@ ROWS: tuple[tuple[_States, _Moves, Rule], ...] = (
     ((_S.TREATMENT, _S.LOADED, *_ABOARD, *_IN_CARE, _S.TRANSFERRED, *LET_GO), _M.TREAT, _NOTHING),
     ((*_DEAD_AT_SCENE, *_DEAD_IN_HOSPITAL), _M.TREAT,
                                             Rule(_B.SAME, TREATED_DEAD, Flag.SEEN_AFTER_DEATH)),
+
+    (_S.UNKNOWN, _ON_THE_WAY_IN,            Rule(_B.TREATMENT)),
+    (_S.TREATMENT, _ON_THE_WAY_IN,          _NOTHING),
+    (_S.LOADED, _ON_THE_WAY_IN,             Rule(_B.SAME, ON_A_UNIT, Flag.SEEN_IN_TREATMENT)),
+    (_ABOARD, _ON_THE_WAY_IN,               Rule(_B.SAME, _GONE, Flag.SEEN_IN_TREATMENT)),
+    ((*_WITH_A_HOSPITAL, *_DEAD_IN_HOSPITAL), _ON_THE_WAY_IN,
+                                            Rule(_B.SAME, _AT_HOSPITAL, Flag.SEEN_IN_TREATMENT)),
+    (LET_GO, _M.COLLECT,                    Rule(_B.TREATMENT, BACK, _REOPENED)),
+    (_S.DIED_AT_SCENE, _M.COLLECT,          Rule(_B.SAME, None, Flag.SEEN_AFTER_DEATH)),
+    (_S.SCENE_MORGUE, _M.COLLECT,           Rule(_B.SAME, _SEEN_DEAD, Flag.SEEN_AFTER_DEATH)),
+    # The uninjured and the dead are washed too.
+    ((*LET_GO, *_DEAD_AT_SCENE), _M.DECONTAMINATE, _NOTHING),
+
+    ((*_WAITING, _S.DIED_AT_SCENE), _M.RECEIVE_BODY, Rule(_B.OUTCOME)),
+    (_S.LOADED, _M.RECEIVE_BODY,            Rule(_B.OUTCOME, _TAKEN_OFF)),
+    (_ABOARD, _M.RECEIVE_BODY,              Rule(_B.OUTCOME, _CALLED_BACK)),
+    (_RELEASED, _M.RECEIVE_BODY,            Rule(_B.OUTCOME, _CHANGED)),
+    ((*_WAITING, _S.LOADED, *_ABOARD, *_RELEASED), _M.RECEIVE_LIVING,
+                                            Rule(_B.SAME, _ALIVE, _AT_MORGUE)),
+    (_S.DIED_AT_SCENE, _M.RECEIVE_LIVING,   Rule(_B.OUTCOME)),
+    ((_S.SCENE_MORGUE, *_DEAD_IN_HOSPITAL), _RECEIVING, _NOTHING),
+    ((*_WITH_A_HOSPITAL, _S.DISCHARGED), _RECEIVING, Rule(_B.SAME, _AWAY, _AT_MORGUE)),
+    (_DEAD, _M.RELEASE_BODY,                _NOTHING),
+    (_S.UNKNOWN, _M.RELEASE_BODY,           Rule(_B.TREATMENT, _NOT_DEAD)),
+    ((_S.TREATMENT, _S.LOADED, *_ABOARD, *LET_GO, *_WITH_A_HOSPITAL), _M.RELEASE_BODY,
+                                            Rule(_B.SAME, _NOT_DEAD)),
+
+    # A bus that was given no hospital may well be bound for a shelter.
+    ((*_WAITING, _S.LOADED, *_ABOARD), _M.CHECK_IN, Rule(_B.OUTCOME)),
+    (_WAITING, _M.CHECK_IN_INJURED,         Rule(_B.SAME, _INJURED, _AT_SHELTER)),
+    ((_S.LOADED, *_ABOARD), _M.CHECK_IN_INJURED, Rule(_B.SAME, _EXPECTED, _AT_SHELTER)),
+    (LET_GO, (*_SHELTERING, _M.CHECK_OUT),  _NOTHING),
+    (_WITH_A_HOSPITAL, _SHELTERING,         Rule(_B.SAME, _ADMITTED, _AT_SHELTER)),
+    (_DEAD, _SHELTERING,                    Rule(_B.SAME, _DEAD_AT_SHELTER, _AT_SHELTER)),
+    (_S.UNKNOWN, _M.CHECK_OUT,              Rule(_B.TREATMENT, _NOT_LET_GO)),
+    ((_S.TREATMENT, _S.LOADED, *_ABOARD, *_WITH_A_HOSPITAL, *_DEAD), _M.CHECK_OUT,
+                                            Rule(_B.SAME, _NOT_LET_GO)),
 )
 # fmt: on
 
@@ -256,7 +341,7 @@ SETTLED_BY: Mapping[Flag, tuple[Move, ...]] = {
     Flag.REOPENED: (*SCENE_OUTCOMES, *HOSPITAL_OUTCOMES),
     Flag.SEEN_IN_TREATMENT: (*_LOADING, _M.UNLOAD, *SCENE_OUTCOMES, *BY_A_HOSPITAL),
     Flag.LATE_SCAN: (_M.REPORT_UNIT, _M.UNLOAD),
-    Flag.SEEN_AFTER_DEATH: (*TRIAGE, *_LOADING, *SCENE_OUTCOMES, *BY_A_HOSPITAL),
+    Flag.SEEN_AFTER_DEATH: (*TRIAGE, *_LOADING, *SCENE_OUTCOMES, *BY_A_HOSPITAL, *_RECEIVING),
 }
 
 PAIRS = [
@@ -282,6 +367,12 @@ _AT_THE_SCENE = {
     Disposition.REFUSED: _S.REFUSED,
     Disposition.DECEASED: _S.DIED_AT_SCENE,
     Disposition.MORGUE: _S.SCENE_MORGUE,
+}
+_AT_OTHER_PLACES: dict[type, Move] = {
+    Collected: _M.COLLECT,
+    Decontaminated: _M.DECONTAMINATE,
+    BodyReleased: _M.RELEASE_BODY,
+    CheckedOut: _M.CHECK_OUT,
 }
 _BY_CATEGORY = {Category.GREEN: _M.TRIAGE_GREEN, Category.BLACK: _M.TRIAGE_BLACK}
 
@@ -333,4 +424,14 @@ def move_of(patient: Patient | None, body: Body) -> Move | None:
             return _M.DIE_AT_SCENE if body.disposition in _DEATHS else _M.RELEASE
         case Disposed():
             return _BY_DISPOSITION[body.disposition][0]
-    return None
+        case BodyReceived():
+            black = patient is None or patient.dead or patient.category is Category.BLACK
+            return _M.RECEIVE_BODY if black else _M.RECEIVE_LIVING
+        case CheckedIn():
+            return _M.CHECK_IN_INJURED if patient and _needs_care(patient) else _M.CHECK_IN
+    return _AT_OTHER_PLACES.get(type(body))
+
+
+def _needs_care(patient: Patient) -> bool:
+    urgent = patient.category not in (None, Category.GREEN) or patient.assessment.trauma_alert
+    return bool(urgent or patient.tourniquets or patient.destination)

@@ -23,6 +23,7 @@ from station.web.guests.views import guests_view
 from station.web.http.access import Permission, Visitor
 from station.web.http.contact import Contact, contact_of
 from station.web.http.wire import Time, time_of
+from station.web.places.views import places_view
 from station.web.services import Services
 
 # A part that took a millisecond to make is not made again for this many.
@@ -63,6 +64,7 @@ _PARTS = {
     "unsorted": _Part(ANYONE, lambda s, _: overview.unsorted(s), of_incident=False),
     "network": _Part(ANYONE, lambda s, _: stations.network(s), 0.5, 0.9, of_incident=False),
     "counts": _Part(ANYONE, _locked(overview.counts)),
+    "places": _Part(ANYONE, _locked(lambda scene: places_view(scene.incident))),
     "level": _Part(ANYONE, _locked(overview.level_view)),
     "flow": _Part(ANYONE, _locked(overview.flow_view), 2.0, 10.0),
     "hospitals": _Part(ANYONE, _locked(transport.hospital_views)),

@@ -12,6 +12,7 @@ from station.incident.command.concerns import Concern, concerns_of
 from station.incident.events.base import Category
 from station.incident.patient import Flag
 from station.incident.patients.definitions import Place, place_of
+from station.incident.places.occupancy import at_places
 from station.incident.transport.trips import flags_at
 from station.web.board.feed import AT_SCENE, PATIENTS
 from station.web.board.patients import (
@@ -70,6 +71,8 @@ def list_patients(
     flag: Flag | None = None,
     exception: Concern | None = None,
     hospital: Annotated[str | None, Query(max_length=32, description="Sent to, or at.")] = None,
+    at: Annotated[str, Query(max_length=50, description="A role, and its name if any.")] = "",
+    found_in: Annotated[str, Query(max_length=100, description="BUILDING/FLOOR/ROOM.")] = "",
     offset: Annotated[int, Query(ge=0, le=1_000_000)] = 0,
     limit: Annotated[int, Query(ge=1, le=10_000)] = 100,
 ) -> PatientList:
@@ -89,6 +92,7 @@ def list_patients(
         found = [each for each in found if flag in flags_at(each, hospitals, scene.now)]
     if hospital:
         found = [each for each in found if hospital.upper() in (each.destination, each.hospital)]
+    found = at_places(found, at, found_in)
     matched = matching(found, q, visitor) if q.strip() else found
     instead = spelled_alike(found, q, visitor) if alike and not matched else []
     found = matched or instead

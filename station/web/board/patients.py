@@ -19,6 +19,7 @@ from station.incident.transport.loads import needs_decontamination
 from station.web.board.scene import Scene
 from station.web.http.access import Visitor
 from station.web.http.wire import Time, event_name, time_of
+from station.web.places.views import StopView, stop_view
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,6 +46,7 @@ class PatientRow:
     do_not_disclose: bool = False
     # When each went on that still is, oldest first.
     tourniquets: tuple[Time, ...] = ()
+    stop: StopView | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -104,6 +106,7 @@ def row_of(
         other_ids=patient.other_ids,
         do_not_disclose=is_withheld(patient),
         tourniquets=tuple(time_of(at) for at in patient.tourniquets),
+        stop=stop_view(patient),
     )
 
 

@@ -35,6 +35,7 @@ class StationView:
     notices: tuple[str, ...] = ()
     screen: str | None = None
     revoked: bool = False
+    place: str | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,6 +49,7 @@ class PhoneView:
     online: bool
     last_heard: Time | None
     waiting: int
+    place: str | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -92,6 +94,7 @@ def _phones(services: Services) -> list[PhoneView]:
             seen.is_online(mono),
             time_of(Moment((now.ms - mono + seen.heard_at) // 1000 * 1000, now.approximate)),
             seen.waiting,
+            seen.post.name,
         )
         for seen in services.phones.all()
         if seen.heard_at is not None and mono - seen.heard_at <= _PHONE_LISTED_MS
@@ -121,6 +124,7 @@ def _view(state: StationState) -> StationView:
         state.twin,
         role=status.role,
         hospital=status.hospital,
+        place=status.place,
         waiting=status.waiting,
         readers=tuple(ReaderView(each.name, each.up, each.detail) for each in status.readers),
         fault=status.fault,

@@ -8,6 +8,7 @@ from station.incident.numbering.lookalikes import patients_like
 from station.incident.patient import Patient
 from station.incident.tags import normalise
 from station.web.http.access import Visitor
+from station.web.places.acts import OfPatient
 from station.web.screens import acts
 from station.web.screens.changes import PatientChange
 
@@ -29,6 +30,8 @@ def check_act(visitor: Visitor, checkpoint: Checkpoint, act: object) -> None:
         raise RefusedError(OTHER_INCIDENT)
     if isinstance(act, acts.EditAct) and (patient := incident.patient(act.tag)):
         check_change(visitor, incident, patient, act.change)
+    elif isinstance(act, OfPatient) and (patient := incident.patient(act.tag)):
+        _require_scanned(visitor, patient)
     elif isinstance(act, acts.JoinAct):
         _check_merge(visitor, incident, normalise(act.tag), normalise(act.into))
 

@@ -26,6 +26,7 @@ from station.incident.tags import checked_tag, normalise
 from station.journal.node import Node
 from station.web.guests.bounds import check_act
 from station.web.http.access import Visitor
+from station.web.places.acts import OfPatient
 from station.web.screens import acts
 from station.web.screens.changes import Key, PatientChange, PostForm, TagText
 from station.web.services import Services
@@ -229,7 +230,7 @@ def _resolved(phone: Phone, checkpoint: Checkpoint, act: acts.Act) -> acts.Act:
         last, meant = checkpoint.acts.last(), {event.id for event in events_of(act.key)}
         if last and any(event.id in meant for event in last.events):
             return act.model_copy(update={"key": last.key})
-    elif isinstance(act, acts.EditAct | acts.WristbandsAct):
+    elif isinstance(act, acts.EditAct | acts.WristbandsAct | OfPatient):
         for event in events_of(act.incident):
             if isinstance(event.body, PatientBody):
                 return act.model_copy(update={"incident": event.incident, "tag": event.body.tag})

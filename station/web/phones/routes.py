@@ -25,6 +25,7 @@ from station.web.http.access import Visitor
 from station.web.phones import delivery
 from station.web.phones.copy import Copy, LoadLimits, copy_since, load_limits
 from station.web.phones.delivery import Clocks, Number, StoredAct
+from station.web.places.views import PlaceNews, place_news
 from station.web.screens import panels
 from station.web.screens.changes import Key, PostForm
 from station.web.screens.checkpoint_routes import PhoneUser, admit_to
@@ -94,6 +95,7 @@ class PhoneNews:
     # Followed by a number, it is an id for a patient with no tag.
     id_prefix: str
     elsewhere: Elsewhere | None
+    places: PlaceNews | None
 
 
 @dataclass
@@ -248,6 +250,7 @@ def _add_news(
             ],
             numbers.temporary_prefix(phone.id, phone.id[::-1]),
             _elsewhere(services, visitor) if form.wants_choices else None,
+            None if seen.post.hospital else place_news(checkpoint),
         )
 
 

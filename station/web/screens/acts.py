@@ -12,6 +12,7 @@ from station.incident.events.agency import UnitKind
 from station.incident.events.base import Role
 from station.incident.events.command import Capacity
 from station.incident.tags import checked_tag
+from station.web.places import acts as at_places
 from station.web.screens.changes import Code, Form, Key, PatientChange, TagText
 from station.web.screens.scans import ScanAct, take_scan
 
@@ -110,10 +111,13 @@ class CapacityAct(Form):
 ReadAct = ScanAct | TypeAct | TemporaryIdAct
 _LoadingAct = UnitAct | DestinationAct | DepartAct | UnloadAct
 _ModeAct = WristbandsAct | BelongingsAct
-Act = ReadAct | _LoadingAct | UndoAct | EditAct | JoinAct | IncidentAct | _ModeAct | CapacityAct
+_TouchAct = UndoAct | EditAct | JoinAct | IncidentAct | _ModeAct | CapacityAct
+Act = ReadAct | _LoadingAct | _TouchAct | at_places.PlaceAct
 
 
 def perform(checkpoint: Checkpoint, act: Act, who: str | None) -> Feedback:
+    if isinstance(act, at_places.PlaceAct):
+        return at_places.perform(checkpoint, act, who)
     match act:
         case ScanAct():
             return take_scan(checkpoint, act, who)
@@ -139,7 +143,7 @@ def perform(checkpoint: Checkpoint, act: Act, who: str | None) -> Feedback:
         case CapacityAct():
             given, cleared = act.capacity.given_and_cleared()
             return buttons.state_capacity(checkpoint, Capacity(**given), cleared, who)
-        case UnloadAct() if checkpoint.post.role is Role.TREATMENT:
+        case UnloadAct() if checkpoint.post.hospital is None:
             return checkpoint.loading.unload(checked_tag(act.tag), who)
     return _at_loading(checkpoint, act, who)
 

@@ -8,8 +8,10 @@ from station.incident.patient import Flag, Patient, Status
 from station.incident.patients.definitions import is_child
 from station.incident.patients.stay import is_withheld
 from station.incident.picture import Picture
+from station.incident.places.occupancy import lacks_search
 from station.journal.plans import plan_of
 from station.web.http.wire import Time, time_of
+from station.web.places.views import RoomView, StopView, room_view, stop_view
 
 
 @dataclass
@@ -56,6 +58,10 @@ class PatientBrief:
     do_not_disclose: bool
     # When each went on that still is, oldest first.
     tourniquets: list[Time]
+    stop: StopView | None
+    found_in: RoomView | None
+    # For weapons. None where no search is asked for.
+    searched: bool | None
 
 
 def incident_brief(incident: Incident) -> IncidentBrief:
@@ -79,7 +85,7 @@ def category_looks(picture: Picture, incident: Incident | None) -> list[Category
 
 
 def patient_brief(incident: Incident, patient: Patient) -> PatientBrief:
-    assessment = patient.assessment
+    assessment, trail = patient.assessment, patient.trail
     return PatientBrief(
         tag=patient.tag,
         incident=incident.id,
@@ -101,4 +107,7 @@ def patient_brief(incident: Incident, patient: Patient) -> PatientBrief:
         probably_at=patient.probably_at,
         do_not_disclose=is_withheld(patient),
         tourniquets=[time_of(at) for at in patient.tourniquets],
+        stop=stop_view(patient),
+        found_in=room_view(trail.found_in) if trail.found_in else None,
+        searched=False if lacks_search(incident, patient) else trail.searched or None,
     )

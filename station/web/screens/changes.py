@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 import msgspec
 from pydantic import BaseModel, ConfigDict, Field, StringConstraints
 
-from station.checkpoint.checkpoint import Post
+from station.checkpoint.post import Post, name_for
 from station.incident.cards import checked_code
 from station.incident.errors import RefusedError
 from station.incident.events.base import MAX_CODE_CHARS, Category, Moment, Role
@@ -39,13 +39,17 @@ class Form(BaseModel):
 class PostForm(Form):
     role: Role
     hospital: Code | None = None
+    place: Line | None = Field(
+        None, description="Which collection point, decon, morgue or shelter."
+    )
 
     def as_post(self) -> Post:
         if (self.role is Role.HOSPITAL) != (self.hospital is not None):
             raise RefusedError(
                 "a hospital goes with the hospital role, and only with it; correct it"
             )
-        return Post(self.role, checked_code(self.hospital) if self.hospital else None)
+        hospital = checked_code(self.hospital) if self.hospital else None
+        return Post(self.role, hospital, name_for(self.role, self.place))
 
 
 class DetailsForm(Form):

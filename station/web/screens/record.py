@@ -6,6 +6,7 @@ from datetime import date
 
 from station.incident.care.record import care_of
 from station.incident.events import patient as kinds
+from station.incident.events import places
 from station.incident.events.base import Event
 from station.incident.fields import given_fields
 from station.incident.filing.filer import Filer
@@ -39,7 +40,10 @@ from station.web.screens.care import CareView, TreatmentChoice, care_view, treat
 from station.web.screens.changes import AssessmentForm, DetailsForm
 
 _DUPLICATES_SHOWN = 4
-_SCENE_ONLY = (kinds.Entered, kinds.Loaded, kinds.Unloaded, kinds.Noticed, kinds.PropertySeen)
+_SCENE_ONLY: tuple[type, ...] = (
+    *(kinds.Entered, kinds.Loaded, kinds.Unloaded, kinds.Noticed, kinds.PropertySeen),
+    *places.KINDS,
+)
 
 
 @dataclass

@@ -53,6 +53,7 @@ def take_scan(checkpoint: Checkpoint, act: ScanAct, who: str | None) -> Feedback
         card_in(read.text) if isinstance(read, Read) and checkpoint.acts.has_just_undone() else None
     )
     if card and card.kind is CardKind.UNDO:
+        checkpoint.arm(None)
         return Feedback("card", "Nothing more undone.", cautions=(_UNDO_TWICE,))
     feedback = checkpoint.interpret(read, who)
     unsaid = all(caution.code != _SEVERAL.code for caution in feedback.cautions)

@@ -9,10 +9,12 @@ from station.checkpoint.console import Answer, Console
 from station.checkpoint.feedback import Feedback, Kind
 from station.checkpoint.running import Station
 from station.incident.events.base import Role
+from station.incident.events.places import SCANS
 from station.journal.node import Node
 from station.journal.plans import plan_of
 from station.web.http.contact import Contact, contact_of
 from station.web.http.wire import Time, time_of
+from station.web.places.views import PlacePanel, place_panel
 from station.web.screens import panels
 from station.web.screens.briefs import (
     CategoryLook,
@@ -113,6 +115,9 @@ class ScreenState:
     tag_patterns: list[str]
     treatments: list[TreatmentChoice]
     now: Time
+    # The name of a collection point, decon line, morgue or shelter, and its work in hand.
+    place: str | None
+    at_place: PlacePanel | None
 
 
 def screen_state(services: Services, console: Console) -> ScreenState:
@@ -155,6 +160,8 @@ def screen_state(services: Services, console: Console) -> ScreenState:
             tag_patterns=list(checkpoint.tag_patterns),
             treatments=treatment_choices(plan_of(node.picture, incident)),
             now=time_of(node.now()),
+            place=post.name,
+            at_place=place_panel(checkpoint),
         )
 
 
@@ -198,7 +205,8 @@ def _recent(node: Node, console: Console) -> list[NumberedOutcome]:
 def _roles(station: Station) -> list[Role]:
     roles = [role for role in Role if role in station.allowed_roles]
     any_hospital = Role.HOSPITAL in roles and station.allowed_hospital is None
-    return roles if len(roles) > 1 or any_hospital else []
+    has_names = not SCANS.keys().isdisjoint(roles)
+    return roles if len(roles) > 1 or any_hospital or has_names else []
 
 
 def _link(services: Services) -> CollectorLink | None:

@@ -92,7 +92,8 @@ def test_a_plan_changes_the_printed_words_and_never_the_barcodes(tmp_path):
     pdf = tmp_path / "out.pdf"
 
     tagtrail("cards", "print", "--data", tmp_path, "-o", pdf)
-    cards, *_, treatment_guide, _, _ = pages = page_texts(pdf.read_bytes())
+    cards, *_ = pages = page_texts(pdf.read_bytes())
+    (treatment_guide,) = (page for page in pages if page.startswith("Treatment entrance"))
     assert any("TT.CARE.TOURNIQUET" in page for page in pages)
     assert "SK I SOFORTBEHANDLUNG" in cards
     assert "SK I" in treatment_guide

@@ -18,6 +18,7 @@ from station.incident.events.patient import (
     Triaged,
     Unloaded,
 )
+from station.incident.events.places import SCANS, BodyReleased, CheckedOut, PlaceScan
 from station.incident.events.transport import Departed
 from station.incident.patient import Flag
 from station.incident.patients import cautions
@@ -57,6 +58,7 @@ ACTS = [
     *(Triaged("A1", category) for category in Category),
     *(Loaded("A1", unit, None, reported) for unit in ("M1", "M2") for reported in (False, True)),
     Unloaded("A1"),
+    *(kind("A1") for kind in (*SCANS.values(), BodyReleased, CheckedOut)),
     TreatmentGiven("A1", "e1", "splint", "Splint"),
     *(Arrived("A1", code) for code in ("GEN", "MERCY")),
     *(outcome(name) for name in ("refused", "non_transport", "deceased", "morgue")),
@@ -88,6 +90,10 @@ def test_each_act_does_to_a_patient_what_the_table_says(state):
         story.by("second", act)
         after, rule = story.patient(), TABLE[state, move_of(before, act)]
         assert state_of(before) is state
+        if rule.becomes is Becomes.OUTCOME and isinstance(act, PlaceScan):
+            # Its action adds the outcome: see tests/station/places.
+            assert state_of(after) is (state if before else State.TREATMENT), act
+            continue
         if rule.becomes is Becomes.OUTCOME:
             assert after.status == act.disposition, act
         else:
@@ -104,7 +110,7 @@ def test_those_acts_are_of_every_kind():
     story = Story()
     for body in THERE:
         story.by("first", body)
-    assert {move_of(story.patient(), act) for act in ACTS} == set(Move)
+    assert {move_of(each, act) for act in ACTS for each in (None, story.patient())} == set(Move)
 
 
 @pytest.mark.parametrize("state", TripState)

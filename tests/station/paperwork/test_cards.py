@@ -20,6 +20,9 @@ EXPECTED = [
     *(f"TT.UNIT.{unit}" for unit in UNITS),
     "TT.HOSP.MGH",
     *(f"TT.CARE.{name.upper()}" for name in TREATMENTS),
+    *(f"TT.ROLE.{role}" for role in ("TREATMENT", "LOADING", "COLLECTION", "DECON", "MORGUE")),
+    *(f"TT.{word}" for word in ("ROLE.SHELTER", "SEARCHED", "ROOM", "OUT")),
+    *(f"TT.DECON.{degree}" for degree in ("GROSS", "FULL")),
 ]
 
 
@@ -47,9 +50,10 @@ def test_no_two_codes_are_within_30_mm_of_one_scan_line(pages):
 
 
 def test_each_role_has_one_page_on_which_nothing_scans(pages):
-    assert [len(page) for page in pages] == [5, 5, 5, 2, 1, 1, 2, 0, 0, 0]
-    guides = page_texts(card_sheets(LOOKS, Paper.A4, {}, {}).pdf)[3:]
-    for role, text in zip(["Treatment", "Loading", "Hospital"], guides, strict=True):
+    assert [len(page) for page in pages] == [5, 5, 5, 2, 1, 1, 2, 0, 0, 0, 5, 1, 5, 0, 0, 0, 0]
+    texts = page_texts(card_sheets(LOOKS, Paper.A4, {}, {}).pdf)
+    roles = ["Treatment", "Loading", "Hospital", "Collection", "Decon", "Morgue", "Shelter"]
+    for role, text in zip(roles, [*texts[3:6], *texts[-4:]], strict=True):
         assert text.startswith(role)
         assert "NOT RECORDED" in text
 

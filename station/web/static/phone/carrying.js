@@ -24,8 +24,8 @@ async function carry({ news, queue, acts }, address) {
     { queue, acts: acts.map(({ before, outcome, notice, ...act }) => act) },
     key,
   );
-  const { role = "", hospital } = queue.post ?? {};
-  const next = `/checkpoint?${new URLSearchParams({ role, ...(hospital && { hospital }) })}`;
+  const { role = "", hospital, place } = queue.post ?? {};
+  const next = `/checkpoint?${new URLSearchParams({ role, ...(hospital ? { hospital } : { place: place ?? "" }) })}`;
   const fields = new URLSearchParams({ run, parcel, next, pass: guestPass() ?? "" });
   location.assign(new URL(`/static/phone/arrive.html#${fields}`, address));
 }

@@ -1,6 +1,7 @@
 // A phone's checkpoint. It offers the page what a station's connection does, link or no link.
 
 import { isLicence } from "../camera/codes.js";
+import { postOnCard } from "../places/words.js";
 import { pause, READS } from "../screen/connection.js";
 import { NoAnswer, Refusal, randomId, reasonOf, send } from "../shared/api.js";
 import { linkOf } from "../shared/link.js";
@@ -236,6 +237,8 @@ export class PhoneConnection {
       );
       this.#readFailed = false;
     }
+    const post = entry.act.unreadable ? null : postOnCard(entry.act.text, outbox.queue.post);
+    if (post) await outbox.takePost(post);
     const saved = this.apart || this.onlyHere.length > 0;
     const number = await outbox.add(this.#maker(entry, made, saved));
     this.#asking.set(number, resolve);

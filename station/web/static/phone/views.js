@@ -1,5 +1,8 @@
 // The server's own views, brought up to date with the acts that it has yet to see.
 
+import { isPlace } from "../places/words.js";
+import { placePanel } from "./forecasting/places.js";
+
 /** @typedef {import("./forecast.js").Forecast} Forecast */
 
 const RECENT_SHOWN = 8;
@@ -31,7 +34,7 @@ function loadingPanel(forecast, panel) {
   /** @param {UnitLoad | null | undefined} load */
   const who = (load) => String([load?.unit, load?.patients.map(({ tag }) => tag)]);
   const others = loadsOf(forecast, "loaded").filter(({ unit }) => unit !== forecast.unit);
-  const waiting = forecast.withStatus("treatment").filter(({ dead }) => !dead);
+  const waiting = forecast.withStatus("treatment").filter(({ dead, stop }) => !dead && !stop?.room);
   return {
     current,
     advice: who(current) === who(panel?.current) ? (panel?.advice ?? null) : null,
@@ -102,13 +105,24 @@ export function screenState(news, forecast, post, now) {
     last: answers.at(-1) ?? null,
     recent: recent.slice(0, RECENT_SHOWN),
   };
-  const moved = post.role !== state.role || post.hospital !== state.hospital;
-  if (!forecast.answers.length && !moved) return state;
+  const place = post.place ?? null;
+  const moved =
+    post.role !== state.role || post.hospital !== state.hospital || place !== (state.place ?? null);
+  const at_place = isPlace(post.role)
+    ? placePanel(forecast, post, moved ? null : state.at_place, now)
+    : null;
+  if (!forecast.answers.length && !moved) {
+    // The room expires with or without news.
+    const { room_holds_s = 0 } = at_place ?? {};
+    return { ...state, at_place: state.at_place && { ...state.at_place, room_holds_s } };
+  }
   const [undo] = forecast.undoable;
   return {
     ...state,
     role: /** @type {ScreenState["role"]} */ (post.role),
     hospital: post.hospital,
+    place,
+    at_place,
     incident: forecast.incident,
     must_choose: state.must_choose && forecast.incident === state.incident,
     undo: undo ? { key: undo.key, what: undo.what } : null,

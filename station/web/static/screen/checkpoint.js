@@ -6,6 +6,9 @@ import { PhoneConnection } from "../phone/connection.js";
 import { install } from "../phone/installing.js";
 import { fetchKept } from "../phone/kept.js";
 import { phoneMenu } from "../phone/menu.js";
+import { chooseName } from "../places/choosing.js";
+import { drawPlace } from "../places/panel.js";
+import { isGoodName, isPlace, plainName } from "../places/words.js";
 import { Refusal, send } from "../shared/api.js";
 import { button } from "../shared/button.js";
 import { keepAwake } from "../shared/display.js";
@@ -54,6 +57,7 @@ async function takePost(post) {
   // The server would refuse every act that was made there.
   if (!/^\P{C}{1,32}$/u.test(post.hospital ?? "none"))
     throw new Error("a hospital's code has 1 to 32 characters; correct it");
+  if (!isGoodName(post.place)) throw new Error("a name has 32 characters at most; correct it");
   const first = !connection.outbox.queue.post;
   await connection.outbox.takePost({ ...post, hospital: post.hospital?.toUpperCase() ?? null });
   untilPosted?.stop();
@@ -124,7 +128,7 @@ function drawTools(patient) {
     button("Care", () => (patient ? openCare(patient) : findPatient(connection, openCare)), {
       "data-key": patient?.tag,
     }),
-    role === "treatment" &&
+    ["treatment", "collection"].includes(role) &&
       button("Triage aid", () => openAid(patient, setCategory), { "data-key": patient?.tag }),
     door &&
       button("Wristband", () => setWristbands(!door.reading_wristbands), {
@@ -177,6 +181,7 @@ function render() {
   drawRecent(connection, openPatient);
   drawTools(shown?.patient);
   drawLoading(connection);
+  drawPlace(connection, shown?.patient);
   drawDoor(
     connection,
     (coming) => openPatient(coming, "Handover"),
@@ -217,17 +222,20 @@ async function startPhone(phone) {
   const message = await takeParcel();
   if (message) phone.lost.push({ words: "the acts that you brought", message, isRead: false });
   await phone.outbox.load();
-  const { role, hospital = null } = Object.fromEntries(new URLSearchParams(location.search));
+  const { role, hospital = null, place } = Object.fromEntries(new URLSearchParams(location.search));
   history.replaceState(null, "", location.pathname);
   if (phone.outbox.queue.post) phone.start();
-  if (allowedRoles.includes(role) && (role === "hospital") === Boolean(hospital))
-    await takePost({ role, hospital });
+  const isAllowed = allowedRoles.includes(role) && (role === "hospital") === Boolean(hospital);
+  const name = isPlace(role) && isGoodName(place) && plainName(place);
+  if (isAllowed) await takePost({ role, hospital, ...(name && { place: name }) });
   const ask = () => choosePost(allowedRoles, takePost, { mayClose: false });
   onSheet(() => (isOpen() || phone.outbox.queue.post ? render() : ask()));
   if (!phone.outbox.queue.post) {
     untilPosted = followContact();
     await ask();
   }
+  if (isAllowed && isPlace(role) && place === undefined)
+    chooseName(role, (post) => takePost(post).then(closeSheet, ask));
   install();
   for (const list of ["triage-aids", "checkpoint-hospitals"])
     fetchKept(`/api/v1/${list}`).catch(() => {});

@@ -54,6 +54,8 @@ export function badges(patient) {
     patient.flags.includes("two_people") && h("span.badge.hazard", "Two people?"),
     patient.flags.some((flag) => ["category_conflict", "black_in_doubt"].includes(flag)) &&
       h("span.badge.hazard", "Triage again"),
+    patient.searched === false && h("span.badge.hazard", "Not searched"),
+    patient.searched && h("span.badge", "Searched"),
     withheldMark(patient),
     patient.antidote && h("span.badge", `Antidote: ${patient.antidote}`),
     patient.child && h("span.badge", "Child"),

@@ -1,6 +1,7 @@
 // What is done once or seldom: the incident, the role, and taking over as collector.
 
 import { fetchKept } from "../phone/kept.js";
+import { placeTiles } from "../places/choosing.js";
 import { LONG_PATIENCE_MS, reasonOf, send } from "../shared/api.js";
 import { button } from "../shared/button.js";
 import { isLoopback, switchColours } from "../shared/display.js";
@@ -41,9 +42,8 @@ export function chooseIncident(connection) {
 export async function choosePost(roles, take, { mayClose = true, now = null, problem = "" } = {}) {
   /** @param {string} words */
   const again = (words) => choosePost(roles, take, { mayClose, now, problem: words });
-  /** @param {string} role @param {string | null} hospital */
-  const choose = (role, hospital) =>
-    take({ role, hospital }).then(closeSheet, (error) => again(reasonOf(error)));
+  /** @param {Post} post */
+  const choose = (post) => take(post).then(closeSheet, (error) => again(reasonOf(error)));
   /**
    * @param {string} label
    * @param {string} hint
@@ -52,7 +52,7 @@ export async function choosePost(roles, take, { mayClose = true, now = null, pro
    */
   const tile = (label, hint, role, hospital = null) => {
     const isNow = now?.role === role && now.hospital === hospital;
-    return button(label, isNow ? closeSheet : () => choose(role, hospital), {
+    return button(label, isNow ? closeSheet : () => choose({ role, hospital }), {
       look: "toggle",
       hint,
       "aria-pressed": isNow,
@@ -63,7 +63,7 @@ export async function choosePost(roles, take, { mayClose = true, now = null, pro
     openKeypad({
       label: "Hospital code",
       letters: true,
-      onEnter: (code) => choose("hospital", code),
+      onEnter: (code) => choose({ role: "hospital", hospital: code }),
     });
   const tiles = [
     Object.entries(SCENE_ROLES)
@@ -76,6 +76,7 @@ export async function choosePost(roles, take, { mayClose = true, now = null, pro
       !document.body.dataset.hospital &&
         button("Another hospital", typeCode, { look: "soft", hint: "Type its code" }),
     ],
+    placeTiles(roles, now, choose),
   ];
   openSheet(
     "Where are you scanning?",

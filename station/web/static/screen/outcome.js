@@ -1,5 +1,6 @@
 // The last scan, the category buttons and the recent scans.
 
+import { PLACE_ROLES } from "../places/words.js";
 import { button } from "../shared/button.js";
 import { byId, draw, h } from "../shared/dom.js";
 import { sentence } from "../shared/words.js";
@@ -22,11 +23,14 @@ const SCAN_VERDICTS = {
 };
 /** @type {Words} */
 const SAVED_VERDICTS = { ok: "Saved on this phone", warning: "⚠ Saved on this phone, but check" };
+/** @type {Words} */
 const FIRST_STEP = {
   treatment: "Scan the tag, then touch the category.",
   loading: "Choose the unit, then scan each patient.",
   hospital: "Scan every patient who arrives.",
 };
+const TRIAGING = ["treatment", "collection"];
+const DOUBTS_OF_LIFE = ["black_in_doubt", "living_at_morgue", "patient_at_shelter"];
 const LONG_TAG = 14;
 const RECENT_TAG = 11;
 
@@ -79,7 +83,8 @@ export function drawOutcome(connection, shown) {
   const { role } = connection.state;
   byId("outcome").className = shown ? lookOf(shown) : "idle";
   draw(byId("outcome"), [shown, role], () => {
-    if (!shown) return [h("p.headline", "Ready"), h("p.words", FIRST_STEP[role])];
+    if (!shown)
+      return [h("p.headline", "Ready"), h("p.words", FIRST_STEP[role] ?? PLACE_ROLES[role].first)];
     if (shown.outcome === "question") return [verdict(shown), choiceButtons(shown, connection)];
     const { tag, patient, message, cautions } = shown;
     return [
@@ -96,7 +101,7 @@ export function drawOutcome(connection, shown) {
         cautions.map((text) => [" ", h("strong", text)]),
       ),
       offerButtons(shown, connection),
-      role === "treatment" &&
+      TRIAGING.includes(role) &&
         patient &&
         !patient.category &&
         !shown.offers?.length &&
@@ -107,7 +112,7 @@ export function drawOutcome(connection, shown) {
 
 /** @param {Shown | null} shown @param {string} role */
 function wantsCategory(shown, role) {
-  return role === "treatment"
+  return TRIAGING.includes(role)
     ? shown?.outcome !== "question"
     : Boolean(shown?.patient && (!shown.patient.category || isDeathInDoubt(shown)));
 }
@@ -210,7 +215,8 @@ export function drawRecent({ state }, openPatient) {
 
 /** The warning then asks for a category, wherever the scan was made. @param {Shown} shown */
 const isDeathInDoubt = ({ patient, cautions }) =>
-  cautions.length > 0 && Boolean(patient?.dead || patient?.flags.includes("black_in_doubt"));
+  cautions.length > 0 &&
+  Boolean(patient?.dead || patient?.flags.some((flag) => DOUBTS_OF_LIFE.includes(flag)));
 
 /** The cures that go with the warnings. @param {Shown} shown @param {Connection} connection */
 function offerButtons({ offers = [], tag }, connection) {

@@ -36,15 +36,15 @@ function readersLight({ readers }) {
 
 /** @param {Connection} connection */
 export function drawStatus({ state, link: standing }) {
-  const { role, hospital, incident, incidents, link, readers } = state;
+  const { role, hospital, place, incident, incidents, link, readers } = state;
   const unnamed = incidents.length > 1 ? "No incident chosen" : "No incident yet";
   const [silent, divert] = [isSilent(), state.door?.divert];
   document.body.classList.toggle("drill", Boolean(incident?.drill));
   draw(
     byId("status"),
-    [role, hospital, divert, incident, unnamed, link, readers, standing.short, silent],
+    [role, hospital, place, divert, incident, unnamed, link, readers, standing.short, silent],
     () => [
-      h("h1", ROLES[role], hospital && ` ${hospital}`),
+      h("h1", ROLES[role], (hospital ?? place) && ` ${hospital ?? place}`),
       divert && h("strong.warning-word", "ON DIVERT"),
       incident ? incidentStanding(incident) : h("span.incident", unnamed),
       h(

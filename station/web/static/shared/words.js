@@ -1,11 +1,21 @@
 // The words of all pages. A thing has one name, wherever it is shown.
 
+import { stopWords } from "../places/words.js";
+
 const UNNAMED = "Unnamed incident";
 
 /** @type {Category[]} */
 export const CATEGORIES = ["red", "yellow", "green", "grey", "black"];
 /** @type {Words} */
-export const ROLES = { treatment: "Treatment", loading: "Loading", hospital: "Hospital" };
+export const ROLES = {
+  treatment: "Treatment",
+  loading: "Loading",
+  hospital: "Hospital",
+  collection: "Collection",
+  decon: "Decon",
+  morgue: "Morgue",
+  shelter: "Shelter",
+};
 /** @type {Words} */
 export const PLACES = {
   scene: "At scene",
@@ -44,6 +54,8 @@ export const FLAGS = {
   seen_after_death: "Scanned after death",
   black_in_doubt: "Dead or alive?",
   red_released: "Urgent, and not taken",
+  living_at_morgue: "At the morgue: dead or alive?",
+  patient_at_shelter: "A patient at the shelter",
   unit_away: "On a unit that had left",
   probably_arrived: "Probably at hospital",
   overdue: "Overdue at hospital",
@@ -63,6 +75,8 @@ export const FLAG_MEANINGS = {
   seen_after_death: "Scanned after being recorded as dead",
   black_in_doubt: "Tagged as dead, and then treated as living: triage again",
   red_released: "In the most urgent category, and not taken to hospital",
+  living_at_morgue: "Scanned at the morgue, and not recorded as dead",
+  patient_at_shelter: "Scanned at a shelter, and still counted as a patient",
   unit_away: "Loaded on a unit that had already left",
   probably_arrived: "The unit reached a hospital, and this tag was not scanned there",
 };
@@ -112,8 +126,8 @@ export const counted = (number, noun) => `${number} ${noun}${number === 1 ? "" :
 /** @param {number[] | Record<string, number>} numbers */
 export const sum = (numbers) => Object.values(numbers).reduce((total, each) => total + each, 0);
 
-/** @param {Pick<PatientBrief, "category" | "status" | "unit" | "destination" | "hospital" | "probably_at">} patient */
-export function whereabouts({ category, status, unit, destination, hospital, probably_at }) {
+/** @param {Pick<PatientBrief, "category" | "status" | "unit" | "destination" | "hospital" | "probably_at"> & {stop?: StopView | null}} patient */
+export function whereabouts({ category, status, unit, destination, hospital, probably_at, stop }) {
   if (probably_at) return `Probably at ${probably_at}`;
   /** @param {string} word @param {string | null} name */
   const part = (word, name) => (name ? ` ${word} ${name}` : "");
@@ -133,7 +147,12 @@ export function whereabouts({ category, status, unit, destination, hospital, pro
     deceased: `Died${at}`,
     morgue: `In the morgue${at}`,
   };
-  return words[status] ?? inWords(status) + at;
+  const recorded = words[status] ?? inWords(status) + at;
+  if (!stop) return recorded;
+  const follows = stop.role === "shelter" ? "non_transport" : stop.role;
+  const said = stopWords(stop);
+  const saysAll = status === "treatment" || status === follows;
+  return saysAll ? said : `${recorded}; ${said[0].toLowerCase()}${said.slice(1)}`;
 }
 
 /**

@@ -4,8 +4,10 @@ import json
 import random
 import subprocess
 from contextlib import closing
+from dataclasses import asdict
 
 from simulators.phone import SimulatedPhone
+from station.web.screens.briefs import patient_brief
 from tests.support.system import ROOT, program
 
 _FORECAST = """
@@ -28,9 +30,20 @@ _CARDS = {
         *("TT.UNLOAD", "TT.UNDO", "TT.CAT.YELLOW"),
     ],
     "hospital": ["TT.CAT.RED", "TT.UNDO", "TT.BAG"],
+    "collection": [
+        *("TT.ROOM.B/2/EAST", "TT.ROOM.HALL", "TT.ROOM", "TT.SEARCHED", "TT.CAT.RED", "TT.UNDO"),
+    ],
+    "decon": ["TT.DECON.FULL", "TT.DECON.GROSS", "TT.UNDO", "TT.OUT"],
+    "morgue": ["TT.CAT.BLACK", "TT.CAT.RED", "TT.UNDO"],
+    "shelter": ["TT.OUT", "TT.CAT.GREEN", "TT.CAT.RED", "TT.UNDO"],
 }
-_SHOWN = ("tag", "category", "status", "unit", "destination", "hospital")
-ROUNDS = 12
+_SHOWN = ("tag", "category", "status", "unit", "destination", "hospital", "decontamination")
+_OF_PLACES = ("stop", "found_in")
+ROUNDS = 28
+
+
+def _shown(brief):
+    return [brief.get(name) for name in (*_SHOWN, *_OF_PLACES)]
 
 
 def test_the_page_foresees_where_each_patient_ends(served_desk, monkeypatch):
@@ -45,7 +58,7 @@ def test_the_page_foresees_where_each_patient_ends(served_desk, monkeypatch):
         desk.scan("treatment", *own("A1", "TT.CAT.RED", "A2", "TT.CAT.BLACK", "A3", "A4", "A5"))
         desk.scan("loading", *own("TT.UNIT.M9", "A3", "TT.HOSP.GENERAL", "TT.DEPART"))
         desk.scan("loading", *own("TT.UNIT.M2", "A4"))
-        role, tags = list(_CARDS)[number % 3], own(*_TAGS)
+        role, tags = list(_CARDS)[number % len(_CARDS)], own(*_TAGS)
         hospital = "MERCY" if role == "hospital" else None
         with closing(SimulatedPhone(desk.url, role, hospital, desk.clock.mono_ms)) as phone:
             news = phone.exchange(wants_choices=True)["news"]
@@ -56,14 +69,14 @@ def test_the_page_foresees_where_each_patient_ends(served_desk, monkeypatch):
         asked.append({"news": news, "acts": phone.acts})
         current = (phone.news["state"]["loading"] or {}).get("current") or {}
         patients = filter(None, map(desk.patient, tags))
-        where = sorted([getattr(patient, name) for name in _SHOWN] for patient in patients)
+        where = sorted(_shown(asdict(patient_brief(desk.incident, each))) for each in patients)
         truths.append((where, current.get("unit")))
     node = [program("node", "nodejs"), "--input-type=module", "--eval", _FORECAST]
     told = subprocess.check_output(node, input=json.dumps(asked), text=True, cwd=ROOT)
     wrong = [
         ([act["words"] for act in ask["acts"]], foreseen, truth)
         for ask, forecast, truth in zip(asked, json.loads(told), truths, strict=True)
-        for where in [sorted([p[name] for name in _SHOWN] for p in forecast["patients"])]
+        for where in [sorted(map(_shown, forecast["patients"]))]
         if (foreseen := (where, forecast["unit"])) != truth
     ]
-    assert wrong == []
+    assert wrong == [], json.dumps(wrong)

@@ -5,6 +5,7 @@ import { looks } from "../../shared/looks.js";
 import { FLAGS, sum } from "../../shared/words.js";
 import { may, nowMs, state } from "../live.js";
 import { card, empty, exceptionList, more, patientTable, scrolling } from "../parts.js";
+import { placeCards } from "../places.js";
 import {
   chart,
   deadTotal,
@@ -15,7 +16,16 @@ import {
   unitSummary,
 } from "../summary.js";
 
-export const parts = ["counts", "exceptions", "flow", "hospitals", "units", "network", "latest"];
+export const parts = [
+  "counts",
+  "exceptions",
+  "flow",
+  "hospitals",
+  "units",
+  "network",
+  "latest",
+  "places",
+];
 
 export function render() {
   const second = Math.floor(nowMs() / 1000);
@@ -23,6 +33,7 @@ export function render() {
   const part = (name, build) => lazy("section", name, [state[name], looks, second], build);
   return [
     tiles({ linked: true }),
+    placeCards({ linked: true }),
     h(
       "div.overview",
       h("div.column.lists", part("exceptions", exceptions), latest()),

@@ -14,7 +14,7 @@ export const parts = ["counts", "latest"];
 
 const PAGE = 50;
 const SEARCH_AGAIN_MS = 700;
-const FILTERS = ["q", "category", "place", "flag", "exception", "hospital"];
+const FILTERS = ["q", "category", "place", "flag", "exception", "hospital", "at", "found_in"];
 
 const filters = Object.fromEntries(FILTERS.map((name) => [name, query.get(name) ?? ""]));
 let offset = 0;
@@ -104,7 +104,7 @@ export function render(redraw) {
     ),
     select("place", "Place", Object.entries(PLACES)),
     select("flag", "Flag", Object.entries(FLAGS)),
-    ["exception", "hospital"].map(
+    ["exception", "hospital", "at", "found_in"].map(
       (name) =>
         filters[name] &&
         button(`${inWords(filters[name])} ×`, () => set(name, ""), { title: "Remove this filter" }),

@@ -68,6 +68,7 @@ function row(station) {
     name,
     role,
     hospital,
+    place,
     online,
     last_heard: heard,
     waiting,
@@ -97,7 +98,7 @@ function row(station) {
       "th",
       { scope: "row" },
       name,
-      h("div.quiet", role && inWords(role), hospital && ` ${hospital}`),
+      h("div.quiet", role && inWords(role), (hospital ?? place) && ` ${hospital ?? place}`),
     ),
     h(
       "td",
@@ -113,13 +114,13 @@ function row(station) {
 }
 
 /** One that is silent may have stored more since. @param {BoardState["network"]["phones"][0]} phone */
-function phoneRow({ name, who, role, hospital, online, last_heard: heard, waiting }) {
+function phoneRow({ name, who, role, hospital, place, online, last_heard: heard, waiting }) {
   const unknown = waiting ? `${waiting} or more` : "?";
   return h(
     "tr",
     { "data-key": name, "data-phone": name },
     h("th.breakable", { scope: "row" }, who ?? name, who && h("div.quiet", name)),
-    h("td", inWords(role), hospital && ` ${hospital}`),
+    h("td", inWords(role), (hospital ?? place) && ` ${hospital ?? place}`),
     h(
       "td",
       online

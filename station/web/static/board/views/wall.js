@@ -4,6 +4,7 @@ import { keepAwake } from "../../shared/display.js";
 import { h } from "../../shared/dom.js";
 import { state } from "../live.js";
 import { card } from "../parts.js";
+import { placeCards } from "../places.js";
 import {
   chart,
   deadTotal,
@@ -14,7 +15,15 @@ import {
   unitSummary,
 } from "../summary.js";
 
-export const parts = ["counts", "exception_counts", "flow", "hospitals", "units", "network"];
+export const parts = [
+  "counts",
+  "exception_counts",
+  "flow",
+  "hospitals",
+  "units",
+  "network",
+  "places",
+];
 
 const TURN_MS = 8000;
 
@@ -40,6 +49,7 @@ export function render() {
       h(
         "div.column",
         card("Where they are", { name: "matrix", tools: deadTotal() }, matrix({ linked: false })),
+        placeCards({ linked: false }),
         h("div.spare", card("Over time", {}, chart())),
       ),
       h(

@@ -1,0 +1,1 @@
+"""The places before and beside treatment: collection, decon, the morgue and shelters."""

@@ -1,0 +1,79 @@
+"""What Command must see of these places."""
+
+from collections.abc import Iterator
+from typing import Literal
+
+from station.incident.command.cases import Case, Cure, Look, do
+from station.incident.command.headcount import urgency_of
+from station.incident.events.base import Category, Event, Moment, Role
+from station.incident.outlook import Outlook
+from station.incident.patient import Flag, Patient, Status
+from station.incident.places.naming import capitalised, room_words, stop_words
+from station.incident.places.occupancy import lacks_search, occupancy_of
+
+# Longer than it takes to carry somebody out, or to wash them and bring them on.
+LEFT_BEHIND_MINUTES = 15
+
+CRITICAL: dict[str, tuple[Literal["critical"], str]] = {
+    Flag.LIVING_AT_MORGUE: ("critical", "At the morgue: dead or alive?"),
+    Flag.PATIENT_AT_SHELTER: ("critical", "A patient at the shelter"),
+    "not_brought_out": ("critical", "Not brought out"),
+}
+WARNINGS: dict[str, tuple[Literal["warning"], str]] = {
+    "not_seen_since_decon": ("warning", "Not seen since decon"),
+    "not_searched": ("warning", "Not searched for weapons"),
+    "two_rooms": ("warning", "Found in two rooms"),
+    "released_twice": ("warning", "Released twice"),
+}
+
+
+def place_cases(outlook: Outlook) -> Iterator[tuple[str, Case]]:
+    patients = occupancy_of(outlook.incident).patients.values()
+    found = [(patient, *each) for patient in patients for each in _of(outlook, patient)]
+    found.sort(key=lambda each: (urgency_of(each[0]), each[0].first_seen, each[0].tag))
+    return ((kind, case) for _, kind, case in found)
+
+
+def _of(outlook: Outlook, patient: Patient) -> Iterator[tuple[str, Case]]:
+    incident, tag, trail = outlook.incident, patient.tag, patient.trail
+
+    def case(text: str, since: Moment | None, *cures: Cure) -> Case:
+        opening = Look("Open", "patients", tag)
+        return Case(capitalised(text), [*cures, opening], tag, patient.category, since)
+
+    def acceptable(
+        kind: str, cause: Event, text: str, since: Moment | None = None
+    ) -> Iterator[tuple[str, Case]]:
+        # A move to another incident takes along the answers whose key ends in the tag.
+        first = (cause.moved.run, cause.moved.seq) if cause.moved else cause.id
+        key = "{}@{}.{}:{}".format(kind, *first, tag)
+        if not incident.histories.of("acknowledged", key):
+            yield kind, case(text, since, do("Accept", "acknowledgements", exception=key))
+
+    if here := trail.here:
+        where = stop_words(here)
+        if Flag.LIVING_AT_MORGUE in patient.flags:
+            black = outlook.plan.categories[Category.BLACK].label
+            cures = [do(f"Is {black}", "corrections", tag=tag, category=Category.BLACK)]
+            text = f"{where}, and not recorded as dead"
+            yield Flag.LIVING_AT_MORGUE, case(text, here.since, *cures * (not patient.visits))
+        if Flag.PATIENT_AT_SHELTER in patient.flags:
+            text = f"{where}, and still counted as a patient"
+            yield Flag.PATIENT_AT_SHELTER, case(text, here.since)
+        waits = incident.is_open and patient.status is Status.TREATMENT and not patient.dead
+        # A clock that runs ahead must not put it off for ever.
+        if waits and abs(outlook.now.ms - here.since.ms) >= LEFT_BEHIND_MINUTES * 60_000:
+            if here.role is Role.COLLECTION:
+                yield "not_brought_out", case(f"last seen {where}", here.since)
+            elif here.role is Role.DECON:
+                yield "not_seen_since_decon", case(f"last seen {where}", here.since)
+        if here.role is Role.MORGUE and here.leaving and here.rival_leaving:
+            text = f"released both at {here.rival_leaving.made_at} and at {here.leaving.made_at}"
+            yield from acceptable("released_twice", here.leaving, text)
+    collected = trail.last(Role.COLLECTION)
+    is_out = not trail.at(Role.COLLECTION) and not (patient.visits or patient.scene_disposition)
+    if collected and is_out and lacks_search(incident, patient):
+        yield from acceptable("not_searched", collected.scan, "brought out with no search")
+    if len(trail.rooms) > 1 and trail.at(Role.COLLECTION):
+        text = " and in ".join(room_words(room) for _, room in trail.rooms)
+        yield from acceptable("two_rooms", trail.rooms[-1][0], f"scanned in {text}")

@@ -1,0 +1,1 @@
+"""Collection, decon, the morgue and shelters: on their own screens, and on the board."""
