@@ -8,7 +8,7 @@ from typing import Any
 
 from typer.core import TyperGroup
 
-from station.cli.access import kit, people
+from station.cli.access import kit, people, setup
 from station.cli.hardware import decode, doctor, install, readers
 from station.cli.preparing import alerts, cards, hospitals, links, plans, tags, units
 from station.cli.records import data, export, report, transfer
@@ -19,6 +19,7 @@ from station.cli.working import incidents, manifest, paper, patients
 # Each module has a Typer `app`.
 TASKS = {
     "Try it out": (demo, simulate),
+    "Set up an agency in a browser": (setup,),
     "Prepare the agency's lists, tags and cards": (
         hospitals,
         units,

@@ -125,6 +125,11 @@ class Kit:
     def browsers_file(self) -> Path:
         return self.folder / _FOR_BROWSERS
 
+    def given_addresses(self, machine: Machine) -> list[str]:
+        """Those that it was last enrolled with, beside what any machine has."""
+        named = certificates.addresses_in(self.issued(machine.name).certificate.encode())
+        return sorted(named - {machine.host, *_OWN_MACHINE})
+
     def browser_addresses(self) -> set[str]:
         """A revoked machine's own name is left out, and with it the whole of its certificate."""
         serving = (m for m in self.machines() if not m.revoked and m.duty is not Duty.BROKER)
@@ -151,8 +156,13 @@ class Kit:
     def signed_records(self) -> tuple[Signed, ...]:
         return tuple(signed for _, signed in self.directory.standing())
 
-    def enroll(self, machine: Machine, addresses: Sequence[str] = ()) -> EnrolmentFile:
-        """Enrolling a name again, as the same thing, gives it the same key."""
+    def enroll(
+        self, machine: Machine, addresses: Sequence[str] = (), *, anew: bool = False
+    ) -> EnrolmentFile:
+        """Enrolling a name again, as the same thing, gives it the same key.
+
+        `anew` is for a machine whose key has never left the kit, which may become anything.
+        """
         name = machine.name
         if not re.match(NAME_PATTERN, name) or machine.host == COLLECTOR_HOST:
             raise RefusedError(
@@ -161,7 +171,7 @@ class Kit:
             )
         addresses = [certificates.checked_address(address) for address in addresses]
         before = self.directory.named(name)
-        if before is None:
+        if before is None or (anew and not before.revoked):
             self._issue(machine, certificates.key_text(certificates.new_key()), addresses)
             self._state(machine)
         elif before.revoked:

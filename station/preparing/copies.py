@@ -23,9 +23,16 @@ class Copies:
         self._saved[file] = {words: _digest(source) for words, source in sources.items()}
         keep(self._kit, _FILE, self._saved)
 
+    def note_unsaved(self, file: str) -> None:
+        self.note(file, {})
+
+    def has_never_left(self, file: str) -> bool:
+        """Of an older kit's machines that is not known."""
+        return self._saved.get(file) == {}
+
     def changed_since(self, file: str, sources: Sources) -> list[str] | None:
         """None if it was never saved."""
-        if (then := self._saved.get(file)) is None:
+        if not (then := self._saved.get(file)):
             return None
         return [words for words, source in sources.items() if then.get(words) != _digest(source)]
 

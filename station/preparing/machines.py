@@ -51,10 +51,16 @@ def described(
 
 
 def enrol(kit: Kit, machine: Machine, addresses: Sequence[str], fittings: Fittings) -> None:
-    """Also for changing what can change about one that is enrolled."""
+    """Also for changing one. Until its file has left the kit, even its roles can change."""
     _check(machine, fittings)
-    chosen = settings.settings_of(kit).fittings
-    kit.enroll(machine, addresses)
+    chosen, copies, file = settings.settings_of(kit).fittings, Copies(kit), file_name(machine)
+    anew = kit.directory.named(machine.name) is None or copies.has_never_left(file)
+    kit.enroll(machine, addresses if anew else (), anew=anew)
+    if sorted(addresses) != kit.given_addresses(machine):
+        # With no address at all, the old ones would stay.
+        kit.enroll(machine, [*addresses, "localhost"])
+    if anew:
+        copies.note_unsaved(file)
     settings.change(kit, fittings=chosen | {machine.name: fittings})
 
 
@@ -77,6 +83,8 @@ def file_name(machine: Machine) -> str:
 def handing_out(kit: Kit, machine: Machine, addresses: Sequence[str] = ()) -> Iterator[bytes]:
     """Enrols it if need be. The file counts as saved once the block has ended."""
     chosen, lists = settings.settings_of(kit), settings.read_lists(kit)
+    if chosen.wifi is None and chosen.fittings.get(machine.name, Fittings()).access_point:
+        raise RefusedError(f"{machine.name} is to make the Wi-Fi, which has no name yet; name it")
     wifi = chosen.wifi if machine.may_collect else None
     content = structs.replace(
         kit.enroll(machine, addresses),

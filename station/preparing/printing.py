@@ -22,7 +22,9 @@ from station.preparing.settings import Settings, read_lists, settings_of
 
 CARDS = "cards.pdf"
 DRILL_PREFIX = "DRILL-"
-_DRILL_DIGITS, _DRILL_TAGS = 4, 20
+# As many digits as `tagtrail tags print` takes, so that both count on from each other.
+_DRILL_DIGITS, _DRILL_TAGS = 5, 20
+FIRST_DRILL_TAG = f"{DRILL_PREFIX}{1:0{_DRILL_DIGITS}}"
 
 
 def card_of(kit: Kit, person: Person, key: str, board: str) -> SignInCard:

@@ -1,5 +1,7 @@
 """A PDF as a printer and a scanner would meet it."""
 
+from itertools import islice
+
 import pypdfium2
 import zxingcpp
 
@@ -12,9 +14,10 @@ DPI = 200
 PIXELS_PER_MM = DPI / 25.4
 
 
-def page_images(pdf):
+def page_images(pdf, pages=None):
     with pypdfium2.PdfDocument(pdf) as document:
-        return [page.render(DPI / 72, grayscale=True).to_pil().copy() for page in document]
+        first = islice(document, pages)
+        return [page.render(DPI / 72, grayscale=True).to_pil().copy() for page in first]
 
 
 def page_texts(pdf):
