@@ -59,7 +59,7 @@ def copies_of(kit: Kit, chosen: Settings, lists: Lists) -> list[Copy]:
 def missing_from(kit: Kit, chosen: Settings, picture: Picture) -> Iterator[str]:
     enrolled, staff = machines.in_force(kit), people.in_force(kit)
     if chosen.time_zone is None:
-        yield "Choose the time zone, or the logs will be in the image's own."
+        yield "Save the time zone under Agency, or the logs will be in the image's own."
     if chosen.wifi is None:
         yield "Name the Wi-Fi. Without it, every machine needs a cable."
     if not picture.hospitals:

@@ -101,6 +101,7 @@ def test_from_nothing_to_a_first_scan(setup, new_page, site, tmp_path):
     do.enter("kit", "Lake <b>County</b> EMS", agency="Lake <b>County</b> EMS")
 
     # Machines come first, which is the order that makes their files stale.
+    expect(page.locator("[name=take_over_after_s]")).to_be_hidden()
     do.enter("machines", "base is enrolled", name="base", kind="collector", access_point=True)
     do.enter("machines", "gate is enrolled", name="gate", kind="hospital", hospital="x")
     expect(do.row("gate")).to_contain_text("Hospital X")

@@ -101,7 +101,7 @@ export class Form {
     /** @type {SetupRow} */
     const values = {};
     for (const field of this.#parts.keys())
-      if (field.when?.(values) ?? true) values[field.name] = this.#read(field);
+      if (!field.when || field.when(values)) values[field.name] = this.#read(field);
     return values;
   }
 

@@ -97,6 +97,7 @@ export class Section {
       if (done && JSON.stringify(values) === JSON.stringify(form.values)) form.reset(values);
       return done;
     });
+    form.element.addEventListener("input", () => fill(this.#answer));
     this.forms.push(form);
     this.add(form.element);
     return form;
