@@ -1,8 +1,14 @@
 """What every reader hands to the station, whatever its protocol."""
 
+import time
+from contextlib import suppress
 from dataclasses import dataclass, field
 from enum import StrEnum
+from pathlib import Path
 from typing import Protocol
+
+# A new node is root's alone until udev has given it to its group, which a busy Pi is slow to do.
+_SETTLING_S = 5.0
 
 
 class Medium(StrEnum):
@@ -112,6 +118,13 @@ class Driver(Protocol):
         ...
 
     def close(self) -> None: ...
+
+
+def no_permission(path: str, cure: str) -> str:
+    with suppress(OSError):
+        if abs(time.time() - Path(path).stat().st_ctime) < _SETTLING_S:
+            return f"{path} has just been plugged in; wait a moment"
+    return f"no permission to use {path}; {cure}"
 
 
 def fault_of(driver: Driver) -> str:

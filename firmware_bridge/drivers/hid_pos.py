@@ -12,7 +12,7 @@ from collections.abc import Callable
 from firmware_bridge.drivers.silence import SilenceTimer
 from firmware_bridge.drivers.tap import Sender, Tap
 from firmware_bridge.protocols.scanners import hid_pos
-from firmware_bridge.reads import Read, ReaderDownError, Signal, Unreadable
+from firmware_bridge.reads import Read, ReaderDownError, Signal, Unreadable, no_permission
 from firmware_bridge.settings import HidPosSettings
 
 # HIDIOCGRDESCSIZE and HIDIOCGRDESC, of linux/hidraw.h.
@@ -115,7 +115,7 @@ def _why_not(path: str, code: int | None) -> str:
     if code in (errno.ENOENT, errno.ENODEV):
         return f"{path} is not there; plug the scanner in"
     if code in (errno.EACCES, errno.EPERM):
-        return f"no permission to use {path}; 'tagtrail doctor' gives the udev rule for it"
+        return no_permission(path, "'tagtrail doctor' gives the udev rule for it")
     if code == errno.EAGAIN:
         return f"another program is using {path}; stop it (a second station)"
     return f"{path} is not a hidraw device; 'tagtrail readers' lists those that are"

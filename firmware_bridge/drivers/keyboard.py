@@ -11,7 +11,7 @@ from firmware_bridge.drivers.silence import SilenceTimer
 from firmware_bridge.drivers.tap import Sender, Tap
 from firmware_bridge.protocols.scanners.keyboard import EventsLostError, KeyDecoder
 from firmware_bridge.protocols.scanners.scans import ScanDecoder
-from firmware_bridge.reads import Read, ReaderDownError, Signal, Unreadable
+from firmware_bridge.reads import Read, ReaderDownError, Signal, Unreadable, no_permission
 from firmware_bridge.settings import KeyboardSettings
 
 # Type, code and value: an input event without its time, whose size differs between machines.
@@ -105,7 +105,7 @@ def _why_not(path: str, code: int | None) -> str:
     if code in (errno.ENOENT, errno.ENODEV):
         return f"{path} is not there; plug the scanner in"
     if code in (errno.EACCES, errno.EPERM):
-        return f"no permission to use {path}; add this user to the group input and log in again"
+        return no_permission(path, "add this user to the group input and log in again")
     if code == errno.EBUSY:
         return f"another program has grabbed {path}; stop it"
     return f"{path} is not a keyboard device; 'tagtrail readers' lists those that are"

@@ -10,7 +10,7 @@ from collections.abc import Callable
 import serial
 
 from firmware_bridge.drivers.tap import Sender, Tap
-from firmware_bridge.reads import ReaderDownError
+from firmware_bridge.reads import ReaderDownError, no_permission
 
 _READ_BYTES = 4096
 # A command is a few bytes, so a port that takes longer than this is stuck.
@@ -74,7 +74,9 @@ def _why_not(path: str, code: int | None) -> str:
     if code in (errno.ENOENT, errno.ENODEV, errno.ENXIO):
         return f"{path} is not there; plug the reader in"
     if code in (errno.EACCES, errno.EPERM):
-        return f"no permission to use {path}; add this user to the group dialout and log in again"
+        return no_permission(path, "add this user to the group dialout and log in again")
+    if code == errno.EIO:
+        return f"{path} has stopped working; plug the reader in again"
     if code in (errno.EAGAIN, errno.EBUSY):
         return f"another program is using {path}; stop it (a second station, or ModemManager)"
     return f"{path} does not work as a serial port; 'tagtrail readers' lists those that do"
