@@ -6,6 +6,7 @@ import time
 from collections import Counter
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING, Protocol, runtime_checkable
 
 from firmware_bridge.discovery import UsbBus, profile_for
 from firmware_bridge.drivers.factory import make_driver
@@ -15,11 +16,19 @@ from firmware_bridge.reads import Read, ReaderSetupError, ReaderState, Signal, U
 from firmware_bridge.specs import ReaderSpec, parse_spec, pins_profile
 from firmware_bridge.worker import ReaderWorker
 
+if TYPE_CHECKING:
+    from PIL.Image import Image
+
 _log = logging.getLogger(__name__)
 
 _WATCH_EVERY_S = 1.0
 _START_WITHIN_S = 10.0
 _STOP_WITHIN_S = 2.0
+
+
+@runtime_checkable
+class _Camera(Protocol):
+    def view(self) -> "Image | None": ...
 
 
 class Readers:
@@ -50,6 +59,7 @@ class Readers:
         self._watcher = threading.Thread(target=self._watch, name="readers", daemon=True)
         # Replaced, never changed in place, so that any thread may read it.
         self._workers: dict[str, ReaderWorker] = {}
+        self._cameras: list[_Camera] = []
         parsed = [parse_spec(text, self._catalogue) for text in specs]
         _refuse_shared_devices(parsed)
         named = [spec.device for spec in parsed if spec.device]
@@ -78,6 +88,13 @@ class Readers:
         states = [worker.state for worker in self._workers.values()]
         return [*states, self._pins.fault] if self._pins and self._pins.fault else states
 
+    def has_camera(self) -> bool:
+        return bool(self._cameras)
+
+    def camera_view(self) -> "Image | None":
+        """What the first camera that works sees now."""
+        return next(filter(None, (camera.view() for camera in self._cameras)), None)
+
     def signal(self, signal: Signal, reader: str | None = None) -> None:
         """Show a signal on the buzzer and lights, and on that reader's beeper. Never blocks."""
         if self._pins:
@@ -98,6 +115,8 @@ class Readers:
 
     def _add(self, name: str, spec: ReaderSpec) -> ReaderWorker:
         driver = make_driver(spec, self._bus, self._accepts)
+        if isinstance(driver, _Camera):
+            self._cameras.append(driver)
         worker = ReaderWorker(name, driver, self._on_input, self._on_state)
         self._workers = {**self._workers, name: worker}
         return worker

@@ -14,7 +14,12 @@ from firmware_bridge.camera.sightings import Sightings
 from firmware_bridge.reads import Read, ReaderDownError, ReaderSetupError, Signal, Unreadable
 
 if TYPE_CHECKING:
+    from PIL.Image import Image
+
     from firmware_bridge.camera.sources import Source
+
+# An older frame may show the patient before.
+_VIEW_STALE_S = 2.0
 
 
 class CameraDriver:
@@ -29,6 +34,7 @@ class CameraDriver:
         self._sightings = Sightings(settings, accepts)
         self._source: Source | None = None
         self._due_s = 0.0
+        self._in_view: tuple[Callable[[], Image] | None, float] = None, 0.0
 
     def open(self) -> None:
         import cv2
@@ -53,15 +59,22 @@ class CameraDriver:
             frame = self._source.take(max(0.0, deadline_s - time.monotonic()))
             if frame is None:
                 return []
+            # A recording that has run out goes on showing its last picture.
+            self._in_view = frame.in_colour or self._in_view[0], time.monotonic()
             self._due_s = time.monotonic() + 1 / self._settings.frames_per_second
             found = [] if frame.grey is None else read_frame(frame.grey, self._settings.formats)
             if reads := self._sightings.see(found, frame.time_s):
                 return reads
 
+    def view(self) -> "Image | None":
+        """What it sees now, in colour. Any thread may ask."""
+        in_colour, seen_s = self._in_view
+        return in_colour() if in_colour and time.monotonic() - seen_s < _VIEW_STALE_S else None
+
     def signal(self, signal: Signal) -> None:
         """A camera has no beeper."""
 
     def close(self) -> None:
-        source, self._source = self._source, None
+        source, self._source, self._in_view = self._source, None, (None, 0.0)
         if source:
             source.close()

@@ -1,4 +1,4 @@
-"""Barcodes in a photo file."""
+"""The picture in a photo file, and its barcodes."""
 
 import io
 import warnings
@@ -79,6 +79,14 @@ def photo_file(path: Path) -> bytes:
 
 def grey_picture(data: bytes, max_pixels: int = _MAX_PHOTO_PIXELS) -> Image.Image:
     """The file's picture: upright, grey and of bounded size."""
+    return _picture(data, max_pixels, "L", _MAX_SIDE_PX)
+
+
+def colour_picture(data: bytes, max_side_px: int) -> Image.Image:
+    return _picture(data, _MAX_PHOTO_PIXELS, "RGB", max_side_px)
+
+
+def _picture(data: bytes, max_pixels: int, mode: str, max_side_px: int) -> Image.Image:
     if not data:
         raise PhotoError("the file is empty; take or copy the photo again")
     if len(data) > MAX_PHOTO_BYTES:
@@ -91,16 +99,19 @@ def grey_picture(data: bytes, max_pixels: int = _MAX_PHOTO_PIXELS) -> Image.Imag
             picture = Image.open(io.BytesIO(data), formats=_FILE_TYPES)
             if picture.width * picture.height > max_pixels:
                 raise PhotoError(too_large)
-            picture.draft("L", picture.size)
-            grey = _upright(_grey(picture))
+            # A JPEG is decoded at a half, a quarter or an eighth where that is enough.
+            longest = max(*picture.size, max_side_px)
+            width, height = (max(1, side * max_side_px // longest) for side in picture.size)
+            picture.draft(mode, (width, height))
+            upright = _upright(_in_mode(picture, mode))
     except Image.DecompressionBombError as error:
         raise PhotoError(too_large) from error
     except UnidentifiedImageError as error:
         raise PhotoError(_not_an_image(data)) from error
     except (OSError, ValueError, SyntaxError, EOFError) as error:
         raise PhotoError("the image is damaged or cut short; take or copy it again") from error
-    grey.thumbnail((_MAX_SIDE_PX, _MAX_SIDE_PX))
-    return grey
+    upright.thumbnail((max_side_px, max_side_px))
+    return upright
 
 
 def _not_an_image(data: bytes) -> str:
@@ -109,16 +120,16 @@ def _not_an_image(data: bytes) -> str:
     return "the file is not an image; use a JPEG, PNG or WebP photo"
 
 
-def _grey(picture: Image.Image) -> Image.Image:
+def _in_mode(picture: Image.Image, mode: str) -> Image.Image:
     if picture.mode.startswith("I"):  # 16 bits a pixel, which a plain conversion would clip.
-        return picture.convert("I").point(lambda level: level / 257).convert("L")
+        return picture.convert("I").point(lambda level: level / 257).convert("L").convert(mode)
     if picture.has_transparency_data:  # Exported barcodes are often black on clear black.
         with_alpha = picture.convert("RGBA")
-        paper = Image.new("L", picture.size, 255)
-        paper.paste(with_alpha.convert("L"), mask=with_alpha.getchannel("A"))
+        paper = Image.new(mode, picture.size, "white")
+        paper.paste(with_alpha.convert(mode), mask=with_alpha.getchannel("A"))
         paper.info = picture.info
         return paper
-    return picture.convert("L")
+    return picture.convert(mode)
 
 
 def _upright(picture: Image.Image) -> Image.Image:

@@ -8,14 +8,16 @@ import time
 from collections.abc import Callable, Generator, Iterator
 from contextlib import closing, suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Protocol
 
 import cv2
 import numpy as np
 from cv2.typing import MatLike
+from PIL import Image
 
-from firmware_bridge.camera.photos import PhotoError, grey_picture, photo_file
+from firmware_bridge.camera.photos import PhotoError, colour_picture, grey_picture, photo_file
 from firmware_bridge.camera.settings import CameraSettings
 from firmware_bridge.reads import ReaderDownError
 
@@ -29,7 +31,9 @@ _CLOSE_S = 2.0
 # A file that changed this recently may be still being written.
 _WRITING_S = 1.0
 
-_Pictures = Generator[MatLike | None, None, None]
+# The grey picture, and how to make it in colour, which few frames are asked for.
+_Shot = tuple[MatLike, Callable[[], Image.Image]]
+_Pictures = Generator[_Shot | None, None, None]
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,6 +41,11 @@ class Frame:
     # None when a recording has run out: an empty view.
     grey: MatLike | None
     time_s: float
+    in_colour: Callable[[], Image.Image] | None = None
+
+    @classmethod
+    def of(cls, shot: _Shot | None, time_s: float) -> "Frame":
+        return cls(shot[0], time_s, shot[1]) if shot else cls(None, time_s)
 
 
 class Source(Protocol):
@@ -109,14 +118,14 @@ class _Newest:
         failure = None
         try:
             with closing(self._pictures()) as pictures:
-                for grey in pictures:
+                for shot in pictures:
                     if self._closing:
                         return
                     with self._changed:
                         self._heard_s = time.monotonic()
                         # The end of a recording must not wipe out its last picture unseen.
-                        if grey is not None or self._frame is None:
-                            self._frame = Frame(grey, self._heard_s)
+                        if shot is not None or self._frame is None:
+                            self._frame = Frame.of(shot, self._heard_s)
                         self._changed.notify()
         except ReaderDownError as error:
             failure = error
@@ -136,12 +145,20 @@ def _capture(target: int | str) -> cv2.VideoCapture:
     return cv2.VideoCapture(target)
 
 
-def _greys(capture: cv2.VideoCapture) -> Iterator[MatLike]:
+def _as_image(picture: MatLike, conversion: int, width: int | None = None) -> Image.Image:
+    return Image.fromarray(np.ascontiguousarray(cv2.cvtColor(picture, conversion)[:, :width]))
+
+
+def _shots(capture: cv2.VideoCapture) -> Iterator[_Shot]:
     while True:
         ok, picture = capture.read()
         if not ok:
             return
-        yield cv2.cvtColor(picture, cv2.COLOR_BGR2GRAY) if picture.ndim == 3 else picture
+        if picture.ndim == 3:
+            grey = cv2.cvtColor(picture, cv2.COLOR_BGR2GRAY)
+            yield grey, partial(_as_image, picture, cv2.COLOR_BGR2RGB)
+        else:
+            yield picture, partial(_as_image, picture, cv2.COLOR_GRAY2RGB)
 
 
 def _usb_camera(device: str, settings: CameraSettings) -> _Pictures:
@@ -156,7 +173,7 @@ def _usb_camera(device: str, settings: CameraSettings) -> _Pictures:
         capture.set(cv2.CAP_PROP_FOURCC, cv2.VideoWriter.fourcc(*"MJPG"))
         capture.set(cv2.CAP_PROP_FRAME_WIDTH, settings.width)
         capture.set(cv2.CAP_PROP_FRAME_HEIGHT, settings.height)
-        yield from _greys(capture)
+        yield from _shots(capture)
         raise ReaderDownError(f"camera {device} stopped sending pictures; plug it in again")
     finally:
         capture.release()
@@ -186,7 +203,9 @@ def _pi_camera(number: int, settings: CameraSettings) -> _Pictures:
         camera.start()
         while True:
             # YUV420 begins with the grey plane, whose rows may be padded.
-            yield np.ascontiguousarray(camera.capture_array("main")[:height, :width])
+            planes = camera.capture_array("main")
+            grey = np.ascontiguousarray(planes[:height, :width])
+            yield grey, partial(_as_image, planes, cv2.COLOR_YUV2RGB_I420, width)
 
 
 def _video(path: Path) -> _Pictures:
@@ -196,8 +215,8 @@ def _video(path: Path) -> _Pictures:
         rate = capture.get(cv2.CAP_PROP_FPS)
         interval_s = 1 / rate if 1 <= rate <= 240 else 1 / 30
         due_s = None
-        for grey in _greys(capture):
-            yield grey
+        for shot in _shots(capture):
+            yield shot
             due_s = (due_s or time.monotonic()) + interval_s
             time.sleep(max(0.0, due_s - time.monotonic()))
     finally:
@@ -226,7 +245,7 @@ class _Folder:
 
     def take(self, timeout_s: float) -> Frame | None:
         self._time_s += self._interval_s
-        return Frame(self._next_picture(), self._time_s)
+        return Frame.of(self._next_picture(), self._time_s)
 
     def close(self) -> None:
         """Nothing is held open."""
@@ -245,19 +264,19 @@ class _Folder:
         self._shown &= present
         return present - self._shown
 
-    def _next_picture(self) -> MatLike | None:
+    def _next_picture(self) -> _Shot | None:
         if not (waiting := self._waiting()):
             return None
         name, changed_ns = entry = min(waiting, key=lambda entry: _in_counting_order(entry[0]))
         try:
-            picture = np.asarray(grey_picture(photo_file(self._path / name)))
+            picture = np.asarray(grey_picture(file := photo_file(self._path / name)))
         except PhotoError as error:
             if abs(time.time() - changed_ns / 1e9) > _WRITING_S:
                 _log.warning("camera: skipped %s: %s", name, error)
                 self._shown.add(entry)
             return None
         self._shown.add(entry)
-        return picture
+        return picture, partial(colour_picture, file, max(picture.shape))
 
 
 def _in_counting_order(name: str) -> str:
