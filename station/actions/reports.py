@@ -12,8 +12,8 @@ from station.incident.reports.building import (
     forms_in_use,
     without_personal_details,
 )
-from station.incident.reports.care_record import care_record
-from station.incident.reports.content import Head, Report
+from station.incident.reports.care_record import ReadPhoto, care_record
+from station.incident.reports.content import Head, Photos, Report
 from station.incident.reports.names import FORMS, Format, ReportName, formats_of
 from station.incident.reports.source import Source
 from station.incident.tags import normalise
@@ -39,7 +39,7 @@ class File(NamedTuple):
 def report(node: Node, key: str, wanted: Wanted, *, live: bool) -> tuple[File, Head]:
     """A `live` node goes on scanning meanwhile."""
     source = source_of(node, key, live=live)
-    file = filled_file(wanted, source)
+    file = filled_file(wanted, source, node.photos.read)
     if source.partial_at:
         file.warnings.append(
             f"this is only what the station {source.partial_at} knows, and is marked "
@@ -73,11 +73,16 @@ def nemsis(node: Node, keys: Sequence[str], hospital: str | None, agency: Agency
     return File(nemsis_xml(agency, patients), warnings)
 
 
-def filled_file(wanted: Wanted, source: Source) -> File:
+def filled_file(wanted: Wanted, source: Source, read_photo: ReadPhoto | None = None) -> File:
     _check_format(wanted)
     hospital = _known_hospital(wanted, source)
     if wanted.name is ReportName.CARE_RECORD:
-        return _written(_care_records(wanted, source), wanted)
+        records = _care_records(wanted, source, read_photo)
+        file = _written(records, wanted)
+        parts = (part for record in records for part in record.parts if isinstance(part, Photos))
+        if lacking := sum(part.jpegs.count(None) for part in parts):
+            file.warnings.append(f"photos that are not here yet are marked so ({lacking:,})")
+        return file
     if wanted.tag is not None:
         raise RefusedError("only care-record can be narrowed to one patient; leave the tag out")
     if wanted.name is ReportName.EPCR:
@@ -100,16 +105,16 @@ def blank_file(wanted: Wanted, plan: Plan) -> File:
     return _written([blank_report(name, plan) for name in _names(wanted, FORMS)], wanted)
 
 
-def _care_records(wanted: Wanted, source: Source) -> list[Report]:
+def _care_records(wanted: Wanted, source: Source, read_photo: ReadPhoto | None) -> list[Report]:
     if not wanted.personal:
         raise RefusedError("a care record is all personal details; choose another report")
     if wanted.tag is None:
         if not source.patients:
             raise NotFoundError("this incident has no patients; choose another, or a blank form")
-        return [care_record(source, patient) for patient in source.patients]
+        return [care_record(source, patient, read_photo) for patient in source.patients]
     if (patient := source.incident.patient(normalise(wanted.tag))) is None:
         raise NotFoundError(f"this incident has no patient {wanted.tag!r}; check the number")
-    return [care_record(source, patient)]
+    return [care_record(source, patient, read_photo)]
 
 
 def _check_format(wanted: Wanted) -> None:

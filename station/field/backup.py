@@ -1,6 +1,8 @@
 """A data folder in one file, and back. docs/data.md describes the format."""
 
+import io
 import os
+import re
 import shutil
 import tarfile
 import tempfile
@@ -12,16 +14,20 @@ from pathlib import Path
 from station.field import envelope
 from station.field.envelope import Kind
 from station.incident.errors import RefusedError
+from station.incident.events.photos import HASH_PATTERN, MAX_PHOTO_BYTES
 from station.journal import folder as folders
+from station.journal import photo_files
 from station.journal.checking import Checked, check_journal
 from station.journal.copying import copy_journal
 from station.journal.database import JOURNAL_FILE, DamagedJournalError, Database
 from station.journal.node import Node
+from station.journal.photo_files import PhotoFiles, named_in
 from station.journal.projection import keep_open
 from station.journal.store import Journal
 from station.kit.access_log import log_command
 
 _ACCESS_LOG = "access.log"
+_PHOTO = re.compile(rf"{photo_files.FOLDER}/({HASH_PATTERN})\.jpg")
 # Several times quicker than the default on a Pi, for a file a tenth larger.
 _COMPRESSION = 3
 
@@ -36,6 +42,7 @@ def back_up(folder: Path, output: Path) -> tuple[Path, Checked]:
                 checked = check_journal(Journal(copy))
             except DamagedJournalError as error:
                 raise node.journal.database.damaged("its copy fails the check") from error
+            named = named_in(Journal(copy))
         if checked.personal:
             log_command(node, "backup")
         with (
@@ -45,6 +52,11 @@ def back_up(folder: Path, output: Path) -> tuple[Path, Checked]:
             for member in (scratch / JOURNAL_FILE, folder / _ACCESS_LOG):
                 if member.exists():
                     archive.add(member, member.name)
+            for sha256 in sorted(named):
+                if jpeg := node.photos.read(sha256):
+                    photo = tarfile.TarInfo(f"{photo_files.FOLDER}/{sha256}.jpg")
+                    photo.size, photo.mode = len(jpeg), 0o600
+                    archive.addfile(photo, io.BytesIO(jpeg))
     return file, checked
 
 
@@ -68,6 +80,7 @@ def restore(file: Path, folder: Path, database_url: str | None) -> Checked:
         with _unpacked(file, scratch) as (source, checked):
             if database_url:
                 _into_database(source, database_url)
+        _move_photos(PhotoFiles(scratch), PhotoFiles(folder))
         if (scratch / _ACCESS_LOG).exists():
             with (folder / _ACCESS_LOG).open("ab") as log:
                 log.write((scratch / _ACCESS_LOG).read_bytes())
@@ -80,6 +93,14 @@ def restore(file: Path, folder: Path, database_url: str | None) -> Checked:
             (scratch / JOURNAL_FILE).rename(folder / JOURNAL_FILE)
         envelope.sync_folder(folder)
     return checked
+
+
+def _move_photos(source: PhotoFiles, target: PhotoFiles) -> None:
+    """The folder that they go to may be on another disk."""
+    for sha256 in source.held():
+        target.folder.mkdir(mode=0o700, exist_ok=True)
+        shutil.move(source.path(sha256), target.path(sha256))
+    envelope.sync_folder(target.folder)
 
 
 def _into_database(source: Database, url: str) -> None:
@@ -97,6 +118,13 @@ def _unpacked(file: Path, scratch: Path) -> Iterator[tuple[Database, Checked]]:
                 for member in archive:
                     if member.name in (JOURNAL_FILE, _ACCESS_LOG) and member.isfile():
                         _extract(archive, member, scratch)
+                    elif (photo := _PHOTO.fullmatch(member.name)) and member.isfile():
+                        if member.size > MAX_PHOTO_BYTES:
+                            raise envelope.altered(file)
+                        (scratch / photo_files.FOLDER).mkdir(exist_ok=True)
+                        _extract(archive, member, scratch)
+                        if PhotoFiles(scratch).read(photo[1]) is None:
+                            raise envelope.altered(file)
         except (tarfile.TarError, zlib.error, EOFError) as error:
             raise envelope.altered(file) from error
         except OSError as error:
@@ -116,6 +144,7 @@ def _unpacked(file: Path, scratch: Path) -> Iterator[tuple[Database, Checked]]:
 def _extract(archive: tarfile.TarFile, member: tarfile.TarInfo, scratch: Path) -> None:
     source = archive.extractfile(member)
     assert source is not None
+    (scratch / member.name).touch(0o600)
     with (scratch / member.name).open("wb") as target:
         shutil.copyfileobj(source, target)
         target.flush()

@@ -7,6 +7,7 @@ import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from enum import StrEnum
+from io import BufferedRandom
 from pathlib import Path
 from typing import BinaryIO
 
@@ -39,17 +40,23 @@ def destination(output: Path, station: str, kind: Kind) -> Path:
 
 @contextmanager
 def writing(path: Path, kind: Kind) -> Iterator[BinaryIO]:
+    with replacing(path) as file:
+        start = file.write(_first_line(kind, 0, "0" * 64))
+        yield file
+        length = file.tell() - start
+        file.seek(start)
+        digest = hashlib.file_digest(file, "sha256").hexdigest()
+        file.seek(0)
+        file.write(_first_line(kind, length, digest))
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[BufferedRandom]:
     """When the block ends the file is whole and on the medium; until then it does not exist."""
     draft = path.with_name(f".{path.name}.{secrets.token_hex(3)}.part")
     try:
         with os.fdopen(os.open(draft, os.O_RDWR | os.O_CREAT | os.O_EXCL, 0o600), "w+b") as file:
-            start = file.write(_first_line(kind, 0, "0" * 64))
             yield file
-            length = file.tell() - start
-            file.seek(start)
-            digest = hashlib.file_digest(file, "sha256").hexdigest()
-            file.seek(0)
-            file.write(_first_line(kind, length, digest))
             file.flush()
             os.fsync(file.fileno())
         draft.replace(path)

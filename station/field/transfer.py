@@ -9,9 +9,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from station.collector.placing import follow_tags, place_provisional, undecided
-from station.field import envelope, transfer_file
+from station.field import envelope, photos_on_sticks, transfer_file
 from station.field.envelope import Kind
 from station.field.transfer_file import Transfer
+from station.incident.care.photos import photo_in
 from station.incident.errors import RefusedError
 from station.incident.events import codec
 from station.incident.events.access import ACCESS, AccessStated
@@ -30,6 +31,7 @@ class Exported(NamedTuple):
     events: int
     # Whether or not they are in the file.
     personal: int
+    photos: int
 
 
 def enrolment_for(node: Node, path: Path | None) -> Enrolment | None:
@@ -57,11 +59,13 @@ def export(node: Node, output: Path, enrolment: Enrolment | None, *, personal: b
         )
     plain: list[bytes] = []
     secret: list[bytes] = []
-    named = 0
+    named, hashes = 0, set[str]()
     for row in node.journal.everything():
         event = codec.decode(row.payload)
         if not own_only or event.station == name:
             named += event.personal
+            if photo := photo_in(event):
+                hashes.add(photo.sha256)
             # People's records hold the hashes of their passwords.
             is_secret = event.personal or isinstance(event.body, AccessStated)
             (secret if is_secret else plain).append(row.payload)
@@ -71,7 +75,8 @@ def export(node: Node, output: Path, enrolment: Enrolment | None, *, personal: b
     transfer_file.write(file, name, plain, secret, enrolment)
     if named and secret:
         log_command(node, "transfer export")
-    return Exported(file, len(plain) + len(secret), named)
+    photos = photos_on_sticks.write(node, hashes, file, enrolment) if secret else 0
+    return Exported(file, len(plain) + len(secret), named, photos)
 
 
 def files_in(source: Path) -> list[Path]:

@@ -24,6 +24,7 @@ from station.journal import folder as folders
 from station.journal import salvage
 from station.journal.clock import Clock
 from station.journal.database import DamagedJournalError, Database, JournalError
+from station.journal.photo_files import PhotoFiles
 from station.journal.projection import Keep, Projection, keep_all, keep_open
 from station.journal.purging import Purger
 from station.journal.store import Entry, Extent, Journal
@@ -60,7 +61,8 @@ class Node:
         self.fault: str | None = None
         # What people must be told for as long as this run lasts.
         self.notices: list[str] = []
-        self._purger = Purger(self.journal, folder)
+        self.photos = PhotoFiles(folder)
+        self._purger = Purger(self.journal, folder, self.photos)
         self._projection = Projection(self.journal, self._purger, keep, self._now_in)
         self._listeners: list[Callable[[], None]] = []
         self._claim: int | None = None

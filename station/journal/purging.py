@@ -14,6 +14,7 @@ from station.incident.events.lifecycle import IncidentPurged
 from station.incident.picture import Picture
 from station.journal import folder as folders
 from station.journal.database import DamagedJournalError, JournalError
+from station.journal.photo_files import PhotoFiles, named_in
 from station.journal.store import Entry, Journal
 
 _log = logging.getLogger(__name__)
@@ -66,21 +67,27 @@ class Purged(NamedTuple):
 class Purger:
     """Every step can be repeated, so a power cut or a second process spoils nothing."""
 
-    def __init__(self, journal: Journal, folder: Path) -> None:
+    def __init__(self, journal: Journal, folder: Path, photos: PhotoFiles) -> None:
         self.purged = Purged()
         # Why the files may still hold purged details.
         self.unfinished: str | None = None
         self._journal = journal
         self._folder = folder
+        self._photos = photos
         self._compacted_for: str | None = None
+        # What was purged when this process started, or last removed photos.
+        self._photos_gone_for: Purged | None = None
 
     def carry_out(self, purged: Purged) -> None:
         """A full disk or a busy reader delays a purge, and never a scan."""
         self.purged = purged
+        if self._photos_gone_for is None:
+            self._photos_gone_for = purged
         if not purged.keys:
             return
         try:
             self._erase()
+            self._remove_photos()
             self._scrub()
             self._sweep()
         except DamagedJournalError:
@@ -102,6 +109,13 @@ class Purger:
             rows += [r for r in journal.of_run(run, seq - 1, 1) if r.personal and r.seq == seq]
         if rows or is_new:
             journal.erase(rows, {_ERASED: f"{purged.digest}:{last}", _RESIDUE: token_hex(8)})
+
+    def _remove_photos(self) -> None:
+        """Even if another process has: this one may have taken in more before it heard."""
+        is_due = self._photos_gone_for != self.purged or self._journal.state(_RESIDUE)
+        if is_due and self._photos.folder.is_dir():
+            self._photos.keep_only(named_in(self._journal))
+        self._photos_gone_for = self.purged
 
     def _scrub(self) -> None:
         journal = self._journal

@@ -155,6 +155,12 @@ class Journal:
         on_shelves = events.c.shelf.in_(shelves), events.c.position > after
         return self._rows(sa.select(events).where(*on_shelves, events.c.personal))
 
+    def personal_rows_with(self, text: bytes) -> list[Row]:
+        """It reads every row, and is for purges, backups and sticks."""
+        find = sa.func.instr if self.database.file else sa.func.pg_catalog.position
+        has_text = find(events.c.payload, sa.literal(text, sa.LargeBinary)) > 0
+        return self._rows(sa.select(events).where(events.c.personal, has_text))
+
     def erase(self, rows: Sequence[Row], with_state: Mapping[str, str]) -> None:
         """Strip these rows to their envelopes, and empty what was set aside."""
         with self.database.writing() as connection:

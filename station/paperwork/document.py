@@ -9,6 +9,7 @@ from typing import Literal, NamedTuple
 from reportlab.lib.colors import Color, HexColor
 from reportlab.lib.pagesizes import A4, LETTER
 from reportlab.lib.units import mm
+from reportlab.lib.utils import ImageReader
 from reportlab.pdfgen.canvas import Canvas
 
 from station.paperwork.fonts import Style, Typesetter
@@ -196,6 +197,15 @@ class Document:
             self._canvas.roundRect(*self._rectangle(box), radius * mm, **paint)
         else:
             self._canvas.rect(*self._rectangle(box), **paint)
+
+    def photo(self, box: Box, jpeg: bytes) -> bool:
+        """As large as fits, in the middle. False if it is no picture after all."""
+        try:
+            picture = ImageReader(io.BytesIO(jpeg))
+            self._canvas.drawImage(picture, *self._rectangle(box), preserveAspectRatio=True)
+        except (OSError, ValueError):
+            return False
+        return True
 
     def boxes(self, boxes: Iterable[Box], fill: Color) -> None:
         """As one shape, so that no hairline shows between neighbours."""

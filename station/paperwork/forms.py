@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from reportlab.lib.colors import black, white
 
-from station.incident.reports.content import Chart, Report, Table, Value
+from station.incident.reports.content import Chart, Photos, Report, Table, Value
 from station.paperwork.chart import CHART_HEIGHT, draw_chart
 from station.paperwork.document import DRILL, INK, MARGIN, MUTED, RULE, Box, Document, Printout
 from station.paperwork.fonts import Style, Typesetter
@@ -21,6 +21,8 @@ _TITLE_HEIGHT = 7.0
 _NOTE_PITCH = 3.5
 _SIGNATURE_HEIGHT = 15.0
 _GAP = 3.0
+_PHOTOS_ACROSS = 3
+_PHOTO_HEIGHT, _CAPTION_HEIGHT = 56.0, 10.0
 # Lines to write on, in each part of a blank form that has several parts.
 _SPARE_LINES = 6
 
@@ -58,6 +60,8 @@ class _Form:
                 self._need(_TITLE_HEIGHT + CHART_HEIGHT)
                 self._title(part.table.title)
                 draw_chart(self._document, self._take(CHART_HEIGHT), part.table, self._head)
+            elif isinstance(part, Photos):
+                self._photos(part)
             else:
                 self._table(part)
             self._y += _GAP
@@ -145,6 +149,27 @@ class _Form:
             ruled.draw(self._take(strip.height), strip)
         self._y += 1
         self._note(table.note, _NOTE)
+
+    def _photos(self, photos: Photos) -> None:
+        document, table = self._document, photos.table
+        height = _PHOTO_HEIGHT + _CAPTION_HEIGHT
+        width = (self._room.width + _GAP) / _PHOTOS_ACROSS - _GAP
+        for first in range(0, len(table.rows), _PHOTOS_ACROSS):
+            last = min(first + _PHOTOS_ACROSS, len(table.rows))
+            below = (_GAP + _SIGNATURE_HEIGHT) * (last == len(table.rows))
+            if self._need(_TITLE_HEIGHT + height + below) or not first:
+                self._title(f"{table.title}, continued" if first else table.title)
+            strip = self._take(height)
+            for index in range(first, last):
+                left = strip.left + (index - first) * (width + _GAP)
+                box, jpeg = Box(left, strip.top, width, _PHOTO_HEIGHT), photos.jpegs[index]
+                if not (jpeg and document.photo(box, jpeg)):
+                    words = "Cannot be shown" if jpeg else "Not here yet"
+                    document.text(box.centre, box.middle, words, _VALUE, "centre")
+                document.box(box, stroke=RULE)
+                at, shows, author = map(self._head.in_brief, table.rows[index])
+                document.text(left, box.bottom + 3, f"{shows}, {at}", Style(8.5), within=width)
+                document.text(left, box.bottom + 6.5, author, _NOTE, within=width)
 
     def _begin(self, ruled: RuledTable, title: str) -> None:
         if title:

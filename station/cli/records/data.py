@@ -70,6 +70,7 @@ def verify(
     from station.journal import folder as folders
     from station.journal.checking import check_journal
     from station.journal.database import Database
+    from station.journal.photo_files import PhotoFiles
     from station.journal.store import Journal
 
     if not (files or data):
@@ -85,7 +86,13 @@ def verify(
     if data:
         folders.require_journal(data)
         with closing(Database(folders.journal_location(data))) as database:
-            _print_whole(data, check_journal(Journal(database)))
+            checked = check_journal(Journal(database))
+        if damaged := PhotoFiles(data).damaged():
+            raise RefusedError(
+                f"the journal is whole, but photos are damaged ({len(damaged):,}), such as "
+                f"{damaged[0]}; delete them, and machines that have them send them again"
+            )
+        _print_whole(data, checked)
 
 
 @app.command()

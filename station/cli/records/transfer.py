@@ -41,7 +41,7 @@ def export(
 
     Example: tagtrail transfer export --data entrance -o /media/stick
     """
-    from station.field import transfer
+    from station.field import photos_on_sticks, transfer
     from station.journal.node import Node
     from station.journal.projection import keep_open
 
@@ -49,6 +49,8 @@ def export(
         enrolled = transfer.enrolment_for(node, enrolment)
         done = transfer.export(node, output, enrolled, personal=personal)
     print(f"Wrote {done.events:,} events to {done.file}.")
+    if done.photos:
+        print(f"Photos: {done.photos:,}, in {done.file.parent / photos_on_sticks.FOLDER}.")
     if done.personal and enrolled:
         print("Personal details are encrypted for the kit's collectors and standbys.")
     elif done.personal and personal:
@@ -70,7 +72,7 @@ def _import(
     Example: tagtrail transfer import /media/stick --data collector
     """
     from station.cli.working.incident_work import tell_of_unsorted
-    from station.field import transfer
+    from station.field import photos_on_sticks, transfer
     from station.journal.database import JournalError
     from station.journal.folder import has_journal
     from station.journal.node import Node
@@ -98,5 +100,10 @@ def _import(
                 print("Its personal details open only with a collector's or standby's --enrolment.")
         transfer.place(node, keys)
         tell_of_unsorted(node.picture)
+        photos = photos_on_sticks.take(node, {file.parent for file in files}, enrolled)
+    if photos.new:
+        print(f"Photos: {photos.new:,} new.")
+    if photos.damaged:
+        refusals.append(f"damaged photos were left out ({photos.damaged:,}); export them again")
     if refusals:
         raise RefusedError(". ".join(refusals))

@@ -27,8 +27,11 @@ from station.incident.events.care import (
     VitalsTaken,
     Wound,
 )
+from station.incident.events.photos import Photo, PhotoTaken, Shows
 from station.incident.patients.triage_aids import JUMPSTART, START
 
+# Of one patient, or on one missing-person report.
+MOST_PHOTOS = 20
 # Beyond these a slip of the finger is likelier than the patient, of any age. Zero is a finding.
 LIKELY = {
     "breaths": (3, 80),
@@ -65,6 +68,7 @@ class CareChange:
     mechanism: Mechanism | None = None
     # A triage aid's title, and the words of each answer in turn.
     aid: tuple[str, Sequence[str]] | None = None
+    photo: tuple[Photo, Shows] | None = None
 
 
 def bodies_for(tag: str, care: CareRecord, plan: Plan, change: CareChange) -> Iterator[CareBody]:
@@ -96,6 +100,14 @@ def bodies_for(tag: str, care: CareRecord, plan: Plan, change: CareChange) -> It
         yield MechanismGiven(tag, entry, change.mechanism)
     if change.aid:
         yield _answered(tag, entry, *change.aid)
+    if change.photo:
+        check_room_for_photo(sum(each.body.entry != entry for each in care.photos))
+        yield PhotoTaken(tag, entry, *change.photo)
+
+
+def check_room_for_photo(held: int) -> None:
+    if held >= MOST_PHOTOS:
+        raise RefusedError(f"a record takes {MOST_PHOTOS} photos at most; undo one first")
 
 
 def planned_as(plan: Plan, text: str) -> tuple[str, PlannedTreatment]:

@@ -18,6 +18,7 @@ from station.incident.events.care import (
     TreatmentGiven,
     VitalsTaken,
 )
+from station.incident.events.photos import PhotoTaken
 from station.incident.fold.ordering import When
 from station.incident.patient import Patient
 
@@ -57,6 +58,7 @@ class CareRecord(NamedTuple):
     injuries: tuple[Entry[InjuryFound], ...] = ()
     findings: tuple[Entry[AidAnswered], ...] = ()
     mechanisms: tuple[Entry[MechanismGiven], ...] = ()
+    photos: tuple[Entry[PhotoTaken], ...] = ()
 
     @property
     def tourniquets(self) -> list[Treatment]:
@@ -95,6 +97,7 @@ def care_in(ordered: Iterable[Event], when: When, *, personal: bool = True) -> C
         entries(InjuryFound),
         entries(AidAnswered),
         entries(MechanismGiven),
+        entries(PhotoTaken),
     )
 
 

@@ -15,12 +15,14 @@ from station.incident.events.care import (
     Vitals,
     VitalsTaken,
 )
+from station.incident.events.photos import PhotoTaken
 
 MECHANISMS = {each: each.capitalize() for each in Mechanism} | {
     Mechanism.VEHICLE: "Vehicle crash",
     Mechanism.PEDESTRIAN: "Hit by a vehicle",
     Mechanism.BLUNT: "Blunt force",
 }
+PHOTOS = {"face": "Photo of the face", "injury": "Photo of an injury", "tag": "Photo of the tag"}
 AVPU = {
     "alert": "Alert",
     "voice": "Responds to voice",
@@ -88,6 +90,8 @@ def entry_in_words(body: CareBody, *, details: bool) -> str:
             return injury_in_words(body) if details else "Injury"
         case MechanismGiven():
             return f"Mechanism: {MECHANISMS[body.mechanism]}" if details else "Mechanism"
+        case PhotoTaken():
+            return PHOTOS[body.shows] if details else "Photo"
     assert isinstance(body, AidAnswered)
     return findings_in_words(body) if details else f"{body.aid} findings"
 

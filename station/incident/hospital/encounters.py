@@ -21,6 +21,7 @@ from station.incident.events.patient import (
     IdentityOffered,
     Registered,
 )
+from station.incident.events.photos import PhotoTaken
 from station.incident.events.registration import is_from_registration
 from station.incident.fold.identity import details_from
 from station.incident.patient import Patient, Status
@@ -209,4 +210,4 @@ def _is_shared(event: Event, hospital: str) -> bool:
         )
     if isinstance(body, Registered | BedGiven):
         return body.hospital == hospital
-    return isinstance(body, IdentityOffered | CareBody)
+    return isinstance(body, IdentityOffered | CareBody) and not isinstance(body, PhotoTaken)

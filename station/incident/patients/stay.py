@@ -10,6 +10,7 @@ from station.incident.events.patient import (
     Disposition,
     IdentityOffered,
 )
+from station.incident.events.photos import PhotoTaken
 from station.incident.patient import Patient, Status
 
 MAX_BED_CHARS = 60
@@ -51,9 +52,10 @@ def is_withheld(patient: Patient) -> bool:
 
 
 def setting_disclosure(patient: Patient, withheld: bool) -> list[DisclosureSet]:
-    """A mark goes on each id that has a name, so that it outlasts the undoing of a merge."""
+    """A mark goes on each id with a name or a photo, so that it outlasts undoing a merge."""
     if withheld:
-        naming = [e.body for e in patient.events if isinstance(e.body, Described | IdentityOffered)]
+        bodies = (event.body for event in patient.events)
+        naming = [b for b in bodies if isinstance(b, Described | IdentityOffered | PhotoTaken)]
         ids = [patient.tag, *(body.tag for body in naming)]
     else:
         ids = [tag for tag, _ in _standing_marks(patient)] or [patient.tag]

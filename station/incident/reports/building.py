@@ -86,7 +86,7 @@ def without_personal_details(report: Report, source: Source) -> Report:
         )
 
     parts = [cleaned(part) if isinstance(part, Table) else part for part in report.parts]
-    parts = [part for part in parts if isinstance(part, Chart) or part.columns]
+    parts = [part for part in parts if not isinstance(part, Table) or part.columns]
     return replace(report, head=replace(report.head, anonymous=True), parts=parts)
 
 

@@ -1,6 +1,6 @@
 """One patient's care record: who, how they travelled, what was found and what was done."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 from station.incident.care import wording
@@ -11,11 +11,14 @@ from station.incident.patient import Patient, Visit
 from station.incident.patients.cautions import FLAG_WORDS
 from station.incident.patients.notes import notes_on
 from station.incident.patients.stay import is_withheld
-from station.incident.reports.content import Column, Report, Row, Table, Value, between
+from station.incident.reports.content import Column, Photos, Report, Row, Table, Value, between
 from station.incident.reports.names import CARE_RECORD
 from station.incident.reports.source import Source
 from station.incident.transport.transport_code import code_in_words, is_emergent
 from station.incident.wording import OUTCOMES, phrase
+
+# By its hash. None if it has not come.
+ReadPhoto = Callable[[str], bytes | None]
 
 _TIME, _BY = Column("Time", 11), Column("Recorded by", 20)
 _LINES_TO_WRITE_ON = 5
@@ -23,7 +26,8 @@ _SIGNS = ("Breaths", "Pulse", "Systolic", "Diastolic", "SpO2 %", "GCS")
 _DECONTAMINATION = {"gross": "gross decontamination done", "full": "fully decontaminated"}
 
 
-def care_record(source: Source, patient: Patient) -> Report:
+def care_record(source: Source, patient: Patient, read_photo: ReadPhoto | None = None) -> Report:
+    """Without `read_photo` it leaves the photos out."""
     care, age = care_of(patient, source.incident.when), source.age(patient)
     facts: list[tuple[str, Value]] = [
         ("Name", source.name(patient)),
@@ -45,7 +49,12 @@ def care_record(source: Source, patient: Patient) -> Report:
         list(_course(source, patient)),
     )
     form = CARE_RECORD._replace(title=f"{CARE_RECORD.title}: {patient.tag}")
-    return Report(form, source.head, tables if tables[0].rows else tables[1:], facts)
+    parts: list[Table | Photos] = [*(tables if tables[0].rows else tables[1:])]
+    if read_photo and care.photos:
+        rows = [(at, wording.PHOTOS[body.shows], _author(event)) for event, at, body in care.photos]
+        jpegs = [read_photo(each.body.photo.sha256) for each in care.photos]
+        parts.append(Photos(Table("Photos", [_TIME, Column("Shows", 69), _BY], rows), jpegs))
+    return Report(form, source.head, parts, facts)
 
 
 def blank_parts() -> tuple[list[Table], list[tuple[str, Value]]]:

@@ -56,6 +56,15 @@ class Chart:
 
 
 @dataclass(frozen=True)
+class Photos:
+    """Each row is a photo's time, what it shows and who took it."""
+
+    table: Table
+    # One for each row. None while only its event has come.
+    jpegs: Sequence[bytes | None]
+
+
+@dataclass(frozen=True)
 class Head:
     zone: tzinfo
     looks: Mapping[Category, Look]
@@ -131,13 +140,13 @@ class Head:
 class Report:
     form: Form
     head: Head
-    parts: Sequence[Table | Chart]
+    parts: Sequence[Table | Chart | Photos]
     # Figures that belong under the head.
     facts: Sequence[tuple[str, Value]] = field(default_factory=list)
 
     @property
     def tables(self) -> list[Table]:
-        return [part.table if isinstance(part, Chart) else part for part in self.parts]
+        return [part if isinstance(part, Table) else part.table for part in self.parts]
 
 
 def tilde(value: Moment | Span) -> str:
