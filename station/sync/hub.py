@@ -9,6 +9,8 @@ from station.journal.store import Entry
 from station.sync import messages, topics
 from station.sync.feed import StationFeed
 from station.sync.messages import SILENCE_MS, Ack, Feed, Ping, Pong, Pull, Push
+from station.sync.photos import desk
+from station.sync.photos.messages import PhotoAnswer, Request
 
 # With many stations each is fed less often and more at once, so that the total stays level.
 _FEED_GAP_MS_PER_STATION = 40
@@ -101,6 +103,10 @@ class Hub:
             self._pings.append((peer, message, rights))
         elif isinstance(message, Push):
             self._pushes.append((peer, message, rights))
+        elif isinstance(message, Request):
+            if message.collector == self._node.run:
+                journal = self._journal_id()
+                self._answer(peer, desk.answer_to(message, self._node, journal, rights.hospital))
         else:
             peer.hospital = rights.hospital or message.hospital
             peer.feed.start(message, peer.hospital)
@@ -150,6 +156,7 @@ class Hub:
             relay=rights.relay,
             waiting_pull=peer.pull.id if peer.pull else None,
             standing_in=self._standing_in,
+            photos=len(node.photos.held()),
         )
         self._answer(peer, pong)
 
@@ -207,7 +214,7 @@ class Hub:
                 Feed(peer.run, self._journal_id(), self._node.run, pull.id, cursor, events, more),
             )
 
-    def _answer(self, peer: _Peer, message: Pong | Ack | Feed) -> None:
+    def _answer(self, peer: _Peer, message: Pong | Ack | Feed | PhotoAnswer) -> None:
         self._send(topics.down(peer.station), messages.encode(message))
 
     def _journal_id(self) -> str:

@@ -10,6 +10,7 @@ from station.incident.events import codec
 from station.incident.events.base import Code, Ignored, Line, Millis, Name, Paragraph
 from station.journal.node import Node
 from station.journal.store import Entry
+from station.sync.photos.messages import Ask, Get, PhotoAnswer, Put
 
 MAX_MESSAGE_BYTES = 512 * 1024
 PING_EVERY_MS = 2000
@@ -73,6 +74,8 @@ class Pong(_Answer, tag="pong"):
     waiting_pull: Number | None = None
     # From a promoted standby.
     standing_in: bool = False
+    # How many it holds, from a collector that has the lane for them.
+    photos: Number | None = None
 
 
 class Ack(_Answer, tag="ack"):
@@ -109,8 +112,10 @@ class Status(Struct, omit_defaults=True):
 
 
 encode = msgspec.json.Encoder().encode
-UP: msgspec.json.Decoder[Ping | Push | Pull] = msgspec.json.Decoder(Ping | Push | Pull)
-DOWN: msgspec.json.Decoder[Pong | Ack | Feed] = msgspec.json.Decoder(Pong | Ack | Feed)
+_Up = Ping | Push | Pull | Ask | Put | Get
+_Down = Pong | Ack | Feed | PhotoAnswer
+UP: msgspec.json.Decoder[_Up] = msgspec.json.Decoder(_Up)
+DOWN: msgspec.json.Decoder[_Down] = msgspec.json.Decoder(_Down)
 STATUS = msgspec.json.Decoder(Status)
 
 

@@ -27,6 +27,10 @@ class Outbox:
         self._under_way: tuple[Push, dict[str, int], int] | None = None
         self._last_said_more = False
 
+    @property
+    def is_busy(self) -> bool:
+        return self._under_way is not None
+
     def next_push(self, id_: int, own: Collection[str], relay: bool) -> Push | None:
         if self._under_way:
             return None

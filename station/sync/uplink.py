@@ -11,6 +11,7 @@ from station.sync.backlog import Backlog
 from station.sync.messages import PING_EVERY_MS, SILENCE_MS, Ack, Feed, Ping, Pong, Pull
 from station.sync.outbox import Outbox
 from station.sync.pacing import BatchSize
+from station.sync.photos.lane import PhotoLane
 
 # A scan waits while a feed is stored, so feeds are kept smaller than pushes.
 _LARGEST_FEED_BYTES = 48 * 1024
@@ -56,6 +57,7 @@ class Uplink:
         self.hospital = hospital
         self._forwarding = forwarding
         self._standby = standby
+        self._photos = PhotoLane(node, send, wants_all=standby or forwarding)
         self._ids = itertools.count(1)
         self._contact: _Contact | None = None
         self._connected_at: int | None = None
@@ -86,6 +88,7 @@ class Uplink:
         return self._contact is not None and self._contact.outbox.sent_the_rest_since(moment)
 
     def connected(self) -> None:
+        self._photos.connected()
         self._contact, self._pinged_at = None, None
         self._connected_at = self._node.clock.mono_ms()
 
@@ -104,6 +107,7 @@ class Uplink:
         # A copy of this station's card has the same topics, but another run.
         if message.to != self._node.run or self._connected_at is None:
             return
+        self._photos.hear(message)
         if isinstance(message, Pong):
             self._meet(message)
         contact = self._contact
@@ -115,7 +119,7 @@ class Uplink:
         elif isinstance(message, Ack):
             if contact.outbox.acknowledged(message):
                 self.backlog.acknowledged(message.runs)
-        elif contact.pull and contact.pull.id == message.id:
+        elif isinstance(message, Feed) and contact.pull and contact.pull.id == message.id:
             self._on_feed(contact, message, topic)
         if contact.caught_up:
             self.fresh_at = contact.heard_at
@@ -138,6 +142,9 @@ class Uplink:
             self._pinged_at = now
             self._send(messages.encode(Ping(self._node.run, now)))
             self.backlog.save()
+        if contact:
+            events_wait = contact.outbox.is_busy or not contact.caught_up
+            self._photos.tick(contact.journal, self.hospital, events_wait=events_wait)
 
     def _meet(self, pong: Pong) -> None:
         """Stay with one journal while it answers. Any restart may have changed what it holds."""

@@ -1,0 +1,1 @@
+"""The lane on which photos' bytes travel. docs/protocol.md describes it."""
