@@ -31,6 +31,8 @@ from station.web.http.static_files import KeptFiles
 from station.web.monitoring import routes as monitoring_routes
 from station.web.phones import installing
 from station.web.phones import routes as phone_routes
+from station.web.photos import camera_routes as station_camera_routes
+from station.web.photos import routes as photo_routes
 from station.web.places import routes as place_routes
 from station.web.reports import replay_routes, report_routes
 from station.web.reunification import routes as reunification_routes
@@ -54,6 +56,8 @@ _ROUTES = (
     place_routes,
     installing,
     record_routes,
+    photo_routes,
+    station_camera_routes,
     hospital_routes,
     reunification_routes,
     report_routes,

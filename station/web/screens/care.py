@@ -11,6 +11,7 @@ from station.incident.care.record import CareRecord, Entry, Treatment
 from station.incident.command.plan import Plan
 from station.incident.events import care
 from station.incident.events.care import DoseUnit, Mechanism, Route, Site, Sort, Wound
+from station.incident.events.photos import HASH_PATTERN, MAX_PHOTO_BYTES, Photo, Shows
 from station.incident.fields import given_fields
 from station.journal.node import new_id
 from station.web.http.wire import Time, event_name, time_of
@@ -75,6 +76,14 @@ class AidForm(_Part):
     answers: Annotated[list[_Words], Field(max_length=20)]
 
 
+class PhotoForm(_Part):
+    """Its bytes follow, by `PUT /api/v1/photos/{sha256}`."""
+
+    sha256: Annotated[str, Field(pattern=f"^{HASH_PATTERN}$")]
+    size: Annotated[int, Field(ge=1, le=MAX_PHOTO_BYTES)]
+    shows: Shows
+
+
 class CareForm(_Part):
     """Each part adds an entry, and replaces none."""
 
@@ -85,10 +94,11 @@ class CareForm(_Part):
     injury: InjuryForm | None = None
     mechanism: Mechanism | None = None
     aid: AidForm | None = None
+    photo: PhotoForm | None = None
 
     def as_change(self) -> CareChange | None:
-        given, off, vitals = self.treatment, self.taken_off, self.vitals
-        if not (given or off or vitals or self.injury or self.mechanism or self.aid):
+        given, off, vitals, photo = self.treatment, self.taken_off, self.vitals, self.photo
+        if not (given or off or vitals or self.injury or self.mechanism or self.aid or photo):
             return None
         particulars = Particulars()
         if given:
@@ -107,6 +117,7 @@ class CareForm(_Part):
             injury=(self.injury.site, self.injury.wound) if self.injury else None,
             mechanism=self.mechanism,
             aid=(self.aid.title, self.aid.answers) if self.aid else None,
+            photo=(Photo(photo.sha256, photo.size), photo.shows) if photo else None,
         )
 
 
@@ -163,6 +174,12 @@ class MechanismLine(CareLine):
 
 
 @dataclass
+class PhotoLine(CareLine):
+    sha256: str
+    shows: Shows
+
+
+@dataclass
 class CareView:
     """Oldest first. All but the treatments are empty for one who may not see personal details."""
 
@@ -171,6 +188,7 @@ class CareView:
     injuries: list[InjuryLine]
     mechanisms: list[MechanismLine]
     findings: list[CareLine]
+    photos: list[PhotoLine]
 
 
 def treatment_choices(plan: Plan) -> list[TreatmentChoice]:
@@ -198,6 +216,10 @@ def care_view(record: CareRecord) -> CareView:
             for e in record.mechanisms
         ],
         [CareLine(*_head(e, wording.findings_in_words(e.body))) for e in record.findings],
+        [
+            PhotoLine(*_head(e, wording.PHOTOS[e.body.shows]), e.body.photo.sha256, e.body.shows)
+            for e in record.photos
+        ],
     )
 
 

@@ -23,8 +23,8 @@ from station.web.services import Running, Services
 router = APIRouter(tags=["patient record"])
 
 _API = "/api/v1/patient-record"
-_EDITORS = Permission.SCENE, Permission.HOSPITAL, Permission.COMMAND, Permission.RESPOND
-_Editor = Annotated[Visitor, needs(*_EDITORS)]
+EDITORS = Permission.SCENE, Permission.HOSPITAL, Permission.COMMAND, Permission.RESPOND
+_Editor = Annotated[Visitor, needs(*EDITORS)]
 
 
 class ChangeRequest(Form):
@@ -40,7 +40,7 @@ class UndoRequest(Form):
 
 
 @router.get("/patient", include_in_schema=False)
-def patient_page(_: Annotated[Visitor, needs(Permission.PATIENTS, *_EDITORS)]) -> HTMLResponse:
+def patient_page(_: Annotated[Visitor, needs(Permission.PATIENTS, *EDITORS)]) -> HTMLResponse:
     return page("screen/patient.html")
 
 
@@ -49,12 +49,14 @@ def read_patient_record(
     incident: Annotated[str, Query(max_length=64)],
     tag: Annotated[str, Query(max_length=MAX_READ_CHARS)],
     services: Running,
-    visitor: Annotated[Visitor, needs(Permission.PATIENTS, *_EDITORS, personal=True)],
+    visitor: Annotated[Visitor, needs(Permission.PATIENTS, *EDITORS, personal=True)],
 ) -> PatientRecord:
     """By any id that the patient has had."""
     with services.node.reading():
-        home, patient = _find(services, visitor, incident, tag)
-        return record.patient_record(services.node.filer(), home, patient, _here(services, visitor))
+        home, patient = find_patient(services, visitor, incident, tag)
+        return record.patient_record(
+            services.node.filer(), home, patient, as_here(services, visitor)
+        )
 
 
 @router.get(_API + "/revision")
@@ -62,11 +64,13 @@ def read_revision(
     incident: Annotated[str, Query(max_length=64)],
     tag: Annotated[str, Query(max_length=MAX_READ_CHARS)],
     services: Running,
-    visitor: Annotated[Visitor, needs(Permission.PATIENTS, *_EDITORS)],
+    visitor: Annotated[Visitor, needs(Permission.PATIENTS, *EDITORS)],
 ) -> str:
     """Read the record again when this is no longer its `revision`."""
     with services.node.reading():
-        return record.revision_of(services.node.filer(), *_find(services, visitor, incident, tag))
+        return record.revision_of(
+            services.node.filer(), *find_patient(services, visitor, incident, tag)
+        )
 
 
 @router.post(_API + "/changes", response_model=Done, responses={204: {}})
@@ -77,9 +81,9 @@ def change_patient_record(
     answer: Annotated[bool, Query(description="Answer with the warnings, and not 204.")] = False,
 ) -> Done | Response:
     """Re-triage, details, an outcome, a new tag or a merge."""
-    node, visitor = services.node, _here(services, visitor)
+    node, visitor = services.node, as_here(services, visitor)
     with acting(node):
-        incident, patient = _find(services, visitor, form.incident, form.tag)
+        incident, patient = find_patient(services, visitor, form.incident, form.tag)
         if not record.may_edit(visitor, patient):
             raise HTTPException(403, "this is not your hospital's patient; scan the arrival first")
         check_change(visitor, incident, patient, form.change)
@@ -93,9 +97,9 @@ def change_patient_record(
 @router.post(_API + "/undo", status_code=204)
 def undo_patient_event(form: UndoRequest, services: Running, visitor: _Editor) -> None:
     """Take back one line of the history, such as a merge or a licence that is somebody else's."""
-    node, visitor = services.node, _here(services, visitor)
+    node, visitor = services.node, as_here(services, visitor)
     with acting(node):
-        incident, patient = _find(services, visitor, form.incident, form.tag)
+        incident, patient = find_patient(services, visitor, form.incident, form.tag)
         event = next((e for e in patient.events if event_name(e.id) == form.event), None)
         if event is None:
             raise HTTPException(404, "that entry no longer stands; open the record again")
@@ -105,14 +109,16 @@ def undo_patient_event(form: UndoRequest, services: Running, visitor: _Editor) -
         undoing.undo_for_patient(by, patient.tag, event.id)
 
 
-def _here(services: Services, visitor: Visitor) -> Visitor:
+def as_here(services: Services, visitor: Visitor) -> Visitor:
     """At a hospital's station everyone works for that hospital, whoever they are."""
     station = None if services.collector else services.station
     hospital = station.checkpoint.post.hospital if station else None
     return replace(visitor, hospital=visitor.hospital or hospital)
 
 
-def _find(services: Services, visitor: Visitor, key: str, tag: str) -> tuple[Incident, Patient]:
+def find_patient(
+    services: Services, visitor: Visitor, key: str, tag: str
+) -> tuple[Incident, Patient]:
     incident = services.incident(key)
     if not visitor.works_in(incident):
         raise HTTPException(403, OTHER_INCIDENT)

@@ -26,6 +26,11 @@ class Row(NamedTuple):
     roles: set
     personal: bool
 
+    @property
+    def gives_a_picture(self):
+        """No secret can be searched for in one. photos/test_access.py tries who gets which."""
+        return self.personal and self.path.endswith(("/{photo}", "/camera/view"))
+
     def __str__(self):
         return f"{self.method} {self.path}"
 
@@ -63,7 +68,7 @@ class Tour:
         """Writes name things that do not exist, so that the incident stays as it is."""
         values = {"incident": self.incident, "tag": self.tags[0], "view": "wall", "name": "florida"}
         values |= {"id": self._door if role == "hospital" else "station", "report": "hics-254"}
-        values |= {"format": "csv"}
+        values |= {"format": "csv", "photo": "0" * 64}
         values |= {"id": "r1"} if "reunification" in row.path else {}
         values = values | given if row.method == "GET" else {}
         path = re.sub(r"{(\w+)}", lambda match: values.get(match[1], "none"), row.path)
@@ -107,7 +112,9 @@ def test_a_route_admits_its_roles_and_gives_away_nothing_more(tour, row):
     refusals = {role: status for role, (status, _) in answers.items() if status in (401, 403)}
     assert refusals == {role: 403 if role else 401 for role in answers if role not in row.roles}
     assert max(status for status, _ in answers.values()) < 500
-    if row.method == "GET":
+    if row.gives_a_picture:
+        assert {answers[role][0] for role in row.roles} == {404}
+    elif row.method == "GET":
         # Else its parameters are not among the tour's, and nothing below would be tried.
         assert {answers[role][0] for role in row.roles} <= {200, 307}, answers["admin"]
     for role in (None, "viewer"):
@@ -125,6 +132,7 @@ def test_a_hospital_sees_the_details_of_its_own_patients_only(tour):
     rows = [
         row for row in TABLE if row.method == "GET" and "hospital" in row.roles and row.personal
     ]
+    rows = [row for row in rows if not (row.gives_a_picture or row.path.endswith("/photos"))]
     askings = [{"tag": tag} for tag in tour.tags] + [{"hospital": "GENERAL"}, {"q": "SECRET"}]
     askings += [{"report": name} for name in ReportName] + [{"format": each} for each in Format]
     for row in rows:

@@ -1,6 +1,7 @@
 // Signing in and out.
 
 import { wipeIfDelivered } from "../phone/store.js";
+import { wipePhotosIfDelivered } from "../photos/kept.js";
 import { send } from "../shared/api.js";
 import { the } from "../shared/dom.js";
 import { handDraftsTo } from "../shared/drafts.js";
@@ -29,10 +30,11 @@ async function signIn(given) {
 }
 
 async function signOut() {
-  const left = await wipeIfDelivered().catch(() => 0);
+  const acts = await wipeIfDelivered().catch(() => 0);
+  const left = acts || (await wipePhotosIfDelivered().catch(() => 0));
   if (left)
     throw new Error(
-      `${left} of the acts made here ${left === 1 ? "is" : "are"} only on this phone. Open the checkpoint where there is a link, and then sign out`,
+      `${left} of the ${acts ? "acts" : "photos"} made here ${left === 1 ? "is" : "are"} only on this phone. Open the checkpoint where there is a link, and then sign out`,
     );
   handDraftsTo(null);
   await send("POST", "/sign-out", {});

@@ -1,5 +1,7 @@
 // One patient's timeline, and corrections to it.
 
+import { Gallery } from "../photos/gallery.js";
+import { patientPhotoUrl } from "../photos/showing.js";
 import { isRefusal, send } from "../shared/api.js";
 import { button } from "../shared/button.js";
 import { h, update } from "../shared/dom.js";
@@ -27,6 +29,8 @@ export async function showPatient(tag) {
   const content = h("div.content");
   const problem = h("p.problem", { role: "alert" });
   const dialog = modal(`Patient ${timeline.patient.tag}`, "drawer", problem, content);
+  const incident = state.incident ?? "";
+  const photos = new Gallery((sha256) => patientPhotoUrl(incident, tag, sha256), { clock });
   const timer = setInterval(refresh, REFRESH_MS);
   dialog.addEventListener("close", () => clearInterval(timer));
   draw();
@@ -67,6 +71,7 @@ export async function showPatient(tag) {
           state.incidents.length > 1 &&
           button("Move to another incident", () => move(patient, post)),
       ),
+      photos.after(entries),
       h("h3", "History"),
       h(
         "ol.timeline",

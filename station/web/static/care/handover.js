@@ -5,6 +5,7 @@ import { h } from "../shared/dom.js";
 import { running } from "../shared/tourniquet.js";
 import { SEXES } from "../shared/words.js";
 import { clock } from "./parts.js";
+import { enlarged, photoStrip } from "./photos.js";
 
 /** @typedef {PatientRecord["care"]} Care */
 
@@ -89,7 +90,9 @@ function given(editor) {
 /** @param {Editor} editor */
 export function handover(editor) {
   const { record } = editor;
-  const { mechanisms, injuries, vitals, findings, treatments } = record.care;
+  const { mechanisms, injuries, vitals, findings, treatments, photos } = record.care;
+  const large = enlarged(editor);
+  if (large) return large;
   const none = () => h("p.quiet", "apart" in record ? "None on this phone" : "None recorded");
   const triage = findings.at(-1);
   const found = [
@@ -102,11 +105,15 @@ export function handover(editor) {
     ),
   ];
   const unseen =
-    "Age, mechanism, injuries and signs are shown only to the hospital that the patient is bound for, once the unit has left.";
+    "Age, mechanism, injuries, signs and photos are shown only to the hospital that the patient is bound for, once the unit has left.";
   return h(
     "div.wide.handover",
     who(record),
     h("div.stack", record.details ? found : h("p.quiet", unseen)),
-    part("Treatments", treatments.length ? given(editor) : none()),
+    h(
+      "div.stack",
+      part("Treatments", treatments.length ? given(editor) : none()),
+      photos.length > 0 && part("Photos", photoStrip(editor)),
+    ),
   );
 }

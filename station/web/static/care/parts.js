@@ -65,7 +65,7 @@ export function clock({ record }, time) {
  * The newest first, each with its time and author.
  * @template {CareLine} Line
  * @param {Editor} editor @param {Line[]} lines
- * @param {(line: Line) => {note?: Child, buttons?: Child}} [more]
+ * @param {(line: Line) => {note?: Child, buttons?: Child, picture?: Child}} [more]
  */
 export function careList(editor, lines, more = () => ({})) {
   /** @param {Line} line @param {number} index */
@@ -73,11 +73,12 @@ export function careList(editor, lines, more = () => ({})) {
     const { event, at, words } = line;
     const made = editor.record.history.find((each) => each.event === event);
     const author = made ? [made.station, made.who] : [!event && "not recorded yet"];
-    const { note, buttons } = more(line);
+    const { note, buttons, picture } = more(line);
     const undo = () => editor.undo(event, "Undone.");
     return h(
       "li",
       { "data-key": event || `waiting ${index}` },
+      picture,
       h(
         "div",
         h("strong", words),

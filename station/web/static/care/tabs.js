@@ -5,6 +5,7 @@ import { h } from "../shared/dom.js";
 import { treatmentFrom, unlikely, vitalsFrom } from "./checking.js";
 import { injuries, mechanism } from "./injuries.js";
 import { careList, numberPad, withheld } from "./parts.js";
+import { photos } from "./photos.js";
 import { AVPU, SIGNS } from "./terms.js";
 import { subjectOf, treatments } from "./treatments.js";
 
@@ -29,6 +30,7 @@ export const CARE_TABS = {
   Vitals: vitals,
   Injuries: injuries,
   Cause: mechanism,
+  Photos: photos,
 };
 
 /**

@@ -47,3 +47,10 @@ export const LIKELY = {
   spo2: [50, 100],
 };
 export const MOST_MINUTES_AGO = 2880;
+
+/** @type {Words} */
+export const PHOTOS = {
+  face: "Photo of the face",
+  injury: "Photo of an injury",
+  tag: "Photo of the tag",
+};

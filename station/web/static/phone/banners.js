@@ -1,5 +1,6 @@
 // What a phone must say of itself: its link, the acts that only it has, and what delivery found.
 
+import { courier } from "../photos/courier.js";
 import { button } from "../shared/button.js";
 import { h } from "../shared/dom.js";
 import { duration } from "../shared/time.js";
@@ -31,6 +32,14 @@ function aboutTheLink(connection) {
   ];
 }
 
+function aboutPhotos() {
+  const count = courier.late.length;
+  const why = courier.refusal ?? "Keep this page open: photos follow the acts.";
+  return (
+    count > 0 && `${count === 1 ? "1 photo is" : `${count} photos are`} only on this phone. ${why}`
+  );
+}
+
 /** What to say, as plain data, and how to draw it. @param {PhoneConnection} connection */
 export function phoneBanners(connection) {
   const { outbox } = connection;
@@ -44,7 +53,7 @@ export function phoneBanners(connection) {
     .filter(([, count]) => count);
   const lost =
     connection.apart && connection.silenceMs > CARRY_AFTER_MS && otherServers(outbox).length > 0;
-  const waiting = connection.onlyHere.length;
+  const [waiting, photos] = [connection.onlyHere.length, aboutPhotos()];
   function seen() {
     for (const { secret, number } of notices) outbox.change(secret, [[number, { notice: null }]]);
     outbox.wake();
@@ -83,6 +92,7 @@ export function phoneBanners(connection) {
         h("p", h("strong", headline), " ", advice),
         lost && button("Other server", () => offerCarrying(outbox)),
       ),
+    photos && h("div.banner.apart", photos),
     notices.length > 0 &&
       h(
         "div.banner.late",
@@ -98,5 +108,5 @@ export function phoneBanners(connection) {
       h("div.banner", `${actsAre(Number(count))} waiting here for ${who} to sign in again.`),
     ),
   ];
-  return { data: [data, waiting, queue.post?.role], draw };
+  return { data: [data, waiting, photos, queue.post?.role], draw };
 }

@@ -1,7 +1,7 @@
 // The care record, with the entries that the server has yet to see.
 
 import { unlikely } from "../care/checking.js";
-import { AVPU, MECHANISMS, SIGNS, SITES, WOUNDS } from "../care/terms.js";
+import { AVPU, MECHANISMS, PHOTOS, SIGNS, SITES, WOUNDS } from "../care/terms.js";
 import { msOf } from "../shared/time.js";
 import { elapsed } from "../shared/tourniquet.js";
 
@@ -83,11 +83,14 @@ export function careApart(known, acts, read) {
   });
   /** @param {string} name */
   const mechanism = (name) => ({ mechanism: name, words: MECHANISMS[name] });
+  /** @param {{sha256: string, shows: string}} taken */
+  const photo = ({ sha256, shows }) => ({ sha256, shows, words: PHOTOS[shows] });
   return {
     treatments: known.treatments ?? [],
     vitals: [...(read?.vitals ?? []), ...lines("vitals", vitals)],
     injuries: [...(read?.injuries ?? []), ...lines("injury", injury)],
     mechanisms: [...(read?.mechanisms ?? []), ...lines("mechanism", mechanism)],
     findings: read?.findings ?? [],
+    photos: [...(read?.photos ?? []), ...lines("photo", photo)],
   };
 }

@@ -1,6 +1,7 @@
 // A phone's checkpoint. It offers the page what a station's connection does, link or no link.
 
 import { isLicence } from "../camera/codes.js";
+import { courier } from "../photos/courier.js";
 import { postOnCard } from "../places/words.js";
 import { pause, READS } from "../screen/connection.js";
 import { NoAnswer, Refusal, randomId, reasonOf, send } from "../shared/api.js";
@@ -49,6 +50,7 @@ export class PhoneConnection {
         this.#asking.delete(number);
       },
     });
+    courier.outbox = this.outbox;
   }
 
   start() {

@@ -4,66 +4,14 @@
 // its act, so two tabs cannot give the same one, and no act is stored behind a gap.
 
 import { randomId, send } from "../shared/api.js";
+import { answered, database } from "../shared/database.js";
 import { forgetAnswers } from "./kept.js";
 
-const DATABASE = "tagtrail-phone";
-const STORES = ["queues", "acts", "news"];
-
-/** @type {Promise<IDBDatabase> | null} */
-let opening = null;
-
-/** @template Result @param {IDBRequest<Result>} request @returns {Promise<Result>} */
-const answered = (request) =>
-  new Promise((resolve, reject) => {
-    request.onsuccess = () => resolve(request.result);
-    request.onerror = () => reject(request.error);
-  });
-
-async function open() {
-  const request = indexedDB.open(DATABASE, 1);
-  request.onupgradeneeded = () => {
-    request.result.createObjectStore("queues", { keyPath: "secret" });
-    request.result.createObjectStore("acts", { keyPath: ["secret", "number"] });
-    request.result.createObjectStore("news");
-  };
-  return answered(request);
-}
-
-/**
- * Resolves once all that `work` wrote is stored, and throws if any of it is not.
- * @template Result
- * @param {(stores: Record<string, IDBObjectStore>) => Promise<Result> | Result} work
- * @param {IDBTransactionDurability} [durability]
- */
-async function transact(work, durability = "relaxed") {
-  let transaction;
-  // A browser closes the connection of a page that has slept, or whose data was cleared.
-  for (let tries = 2; !transaction; tries -= 1) {
-    try {
-      opening ??= open();
-      transaction = (await opening).transaction(STORES, "readwrite", { durability });
-    } catch (error) {
-      opening = null;
-      if (tries === 1) throw error;
-    }
-  }
-  const begun = transaction;
-  const ended = new Promise((resolve) => {
-    begun.oncomplete = () => resolve(null);
-    begun.onabort = () => resolve(begun.error ?? new Error("The write was abandoned"));
-  });
-  const stores = Object.fromEntries(STORES.map((name) => [name, begun.objectStore(name)]));
-  let result;
-  try {
-    result = await work(stores);
-  } catch (error) {
-    if (!begun.error) begun.abort();
-    throw error;
-  }
-  const failure = await ended;
-  if (failure) throw failure;
-  return result;
-}
+const transact = database("tagtrail-phone", {
+  queues: { keyPath: "secret" },
+  acts: { keyPath: ["secret", "number"] },
+  news: {},
+});
 
 /** @param {string} secret */
 const allOf = (secret) => IDBKeyRange.bound([secret, 0], [secret, Infinity]);

@@ -1,0 +1,1 @@
+"""Photos of patients and of missing people: taking them in, and showing them."""
