@@ -91,7 +91,7 @@ def decontaminate(
         before = draft.patient(tag)
         had = before.assessment if before else Assessment()
         draft.step(Decontaminated(tag, place, degree))
-        hazard = None if had.hazard else hazard
+        hazard = hazard if had.hazard in (None, hazard) else None
         draft.add(
             Assessed(tag, Assessment(contaminated=True, hazard=hazard, decontamination=degree))
         )
@@ -102,13 +102,14 @@ def decontaminate(
 def receive_body(by: Author, tag: str, place: str | None = None) -> Act:
     """It records the death of one who is tagged black or unknown, and of nobody else."""
     with drafting(by) as draft:
+        is_new = draft.patient(tag) is None
         repeat = _admit(draft, BodyReceived(tag, place))
         after = draft.known_patient(tag)
         if Flag.LIVING_AT_MORGUE in after.flags:
             return draft.record("NOT received as dead.", tag)
         position = after.trail.here.position if after.trail.here else None
         words = f"Held{phrase('in', position)}." if repeat else "Received as dead."
-        return draft.record(words, tag, repeat=repeat)
+        return draft.record(words + " This tag is new here." * is_new, tag, repeat=repeat)
 
 
 def hold_body(by: Author, tag: str, position: str, place: str | None = None) -> Act:

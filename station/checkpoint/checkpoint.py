@@ -199,7 +199,7 @@ class Checkpoint:
     ) -> Feedback:
         self._moved_by_card = False
         if self.post.role in SCANS:
-            feedback = self.places.scan(self.post, tag, who)
+            feedback = self.places.scan(self.post, tag, who, distant=distant)
         elif self.post.role is Role.LOADING:
             feedback = self.loading.load(tag, who)
             self.unconfirmed.loaded(tag)

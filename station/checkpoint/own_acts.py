@@ -113,6 +113,11 @@ class OwnActs:
             self.on_recorded(list(act.events))
         return feedback_for(kind, act)
 
+    def join_last(self) -> None:
+        """The last two acts came from one touch, so one undo is to take back both."""
+        later = self._done.pop()
+        self._done[-1].events.extend(later.events)
+
     def last(self) -> Undoable | None:
         """The act that an undo would take back."""
         picture = self._node.picture

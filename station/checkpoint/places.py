@@ -25,6 +25,7 @@ from station.journal.node import Node
 # A team that has scanned nobody in a room for this long has probably moved on.
 ROOM_MINUTES = 5
 _SETTINGS_TOLD = 200
+_DISTANT = Caution("distant", "Read from a distance. Undo if this person only passed by.")
 
 
 class RoomInUse(NamedTuple):
@@ -58,7 +59,7 @@ class Places:
         """Those for which anything was ever chosen here, the last first."""
         return list(dict.fromkeys(map(_post_of, reversed(self._settings[-_SETTINGS_TOLD:]))))
 
-    def scan(self, post: Post, tag: str, who: str | None) -> Feedback:
+    def scan(self, post: Post, tag: str, who: str | None, *, distant: bool) -> Feedback:
         placement, name = self._assignment.for_scene(tag, post.role), post.name
         used = self._room(post, placement.incident)
         if used and used.expired:
@@ -71,7 +72,10 @@ class Places:
             Role.MORGUE: lambda by: places.receive_body(by, tag, name),
             Role.SHELTER: lambda by: places.check_in(by, tag, name),
         }
-        return self._acts.do("scan", placement, who, actions[post.role])
+        feedback = self._acts.do("scan", placement, who, actions[post.role])
+        # To be washed, dead or uninjured is more than being near a reader shows.
+        doubtful = distant and post.role is not Role.COLLECTION and not feedback.repeat
+        return feedback.warned(_DISTANT) if doubtful else feedback
 
     def enter_room(self, post: Post, room: Room | None, who: str | None) -> Feedback:
         placement = self._assignment.for_scene(None, post.role)
@@ -104,8 +108,8 @@ class Places:
             is_ours = isinstance(event.body, kinds) and _post_of(event) == post
             if is_ours and event.id not in picture.withdrawals.whole:
                 home = picture.incident(event.incident)
-                same = home and (incident is None or incident is home or incident.unsorted)
-                return event if home and same and home.is_open else None
+                in_none = incident is None or incident.unsorted
+                return event if home and (home is incident or (in_none and home.is_open)) else None
         return None
 
     def _room(self, post: Post, incident: Incident | None) -> RoomInUse | None:

@@ -166,7 +166,7 @@ _OF_MORE_PLACES = (
             _Step(
                 "Say where it is held",
                 "Touch Position, and enter the bay, rack or trailer.",
-                pictures.draw_patient,
+                _tagging,
                 scanned=False,
             ),
             _Step(

@@ -11,6 +11,7 @@ from station.incident.events.agency import Hospital
 from station.incident.events.base import Moment
 from station.incident.incident import Incident
 from station.incident.patient import Patient
+from station.incident.places.naming import stop_words
 from station.incident.transport.trips import flags_at
 
 _COLUMNS = ("Tag", "Category", "Status", "Unit", "Sent to", "At", "Seen", "Name", "Flags")
@@ -47,7 +48,9 @@ def _cells(patient: Patient, zone: tzinfo) -> list[Text]:
         patient.status.replace("_", " "),
         patient.unit,
         patient.destination,
-        patient.hospital,
+        stop_words(patient.trail.here).removeprefix("at ")
+        if patient.trail.here
+        else patient.hospital,
         f"~{seen}" if patient.last_seen.approximate else seen,
         name,
     )

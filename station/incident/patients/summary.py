@@ -6,6 +6,7 @@ from typing import Any
 from station.incident.events.agency import Hospital
 from station.incident.events.base import Moment
 from station.incident.patient import Patient
+from station.incident.places.naming import stop_words
 from station.incident.transport.trips import flags_at
 
 
@@ -38,4 +39,5 @@ def patient_as_json(
         "loaded_at": time_as_json(ride.loaded_at if ride else None),
         "departed_at": time_as_json(ride.departed_at if ride else None),
         "arrived_at": time_as_json(visits[-1].arrived_at if visits else None),
+        **({"whereabouts": stop_words(here)} if (here := patient.trail.here) else {}),
     }

@@ -29,9 +29,19 @@ WARNINGS: dict[str, tuple[Literal["warning"], str]] = {
 
 def place_cases(outlook: Outlook) -> Iterator[tuple[str, Case]]:
     patients = occupancy_of(outlook.incident).patients.values()
-    found = [(patient, *each) for patient in patients for each in _of(outlook, patient)]
+    searching = occupancy_of(outlook.incident).searched > 0
+    doubtful = (each for each in patients if _may_need_attention(each, searching))
+    found = [(patient, *each) for patient in doubtful for each in _of(outlook, patient)]
     found.sort(key=lambda each: (urgency_of(each[0]), each[0].first_seen, each[0].tag))
     return ((kind, case) for _, kind, case in found)
+
+
+def _may_need_attention(patient: Patient, searching: bool) -> bool:
+    """Scans wait meanwhile, so the thousands who have gone on or are sheltered are passed over."""
+    trail = patient.trail
+    if trail.here:
+        return trail.here.role is not Role.SHELTER or bool(patient.flags)
+    return searching and not (trail.searched or patient.visits)
 
 
 def _of(outlook: Outlook, patient: Patient) -> Iterator[tuple[str, Case]]:

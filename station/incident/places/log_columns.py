@@ -12,14 +12,13 @@ from station.incident.reports.content import Column, Row, Table
 
 _NOBODY = ReceiverNamed("")
 _OF_THE_MORGUE = (
-    Column("Intake", 20),
-    Column("Released", 20),
+    Column("Time out", 20),
     Column("Received by", 29, personal=True),
     Column("Taken to", 27, personal=True),
 )
 _OF_A_SHELTER = (
     Column("Shelter", 26),
-    Column("Checked out", 22),
+    Column("Time out", 20),
     Column("Left with, or for", 32, personal=True),
 )
 
@@ -53,7 +52,7 @@ def with_the_morgue(table: Table, patients: Sequence[Patient]) -> Table:
     """`patients` are those of its rows."""
     stops = [patient.trail.last(Role.MORGUE) for patient in patients]
     more = [
-        (stop.since, stop.left_at, went.received_by, went.taken_to) if stop else None
+        (stop.left_at, went.received_by, went.taken_to) if stop else None
         for stop in stops
         for went in [_receipt(stop)]
     ]
@@ -77,7 +76,12 @@ def _widened(table: Table, columns: Sequence[Column], more: Sequence[Row | None]
         return table
     blank = (None,) * len(columns)
     rows = [(*row, *(added or blank)) for row, added in zip(table.rows, more, strict=True)]
-    return replace(table, columns=[*table.columns, *columns], rows=rows)
+    # Free text can wrap, so it gives up the room. A tag, a time and an age cannot.
+    shares = [
+        replace(each, width=each.width * (1.3 if each.width <= 20 or each.kind == "tag" else 1))
+        for each in (*table.columns, *columns)
+    ]
+    return replace(table, columns=shares, rows=rows)
 
 
 def _receipt(stop: Stop | None) -> ReceiverNamed:

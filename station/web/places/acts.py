@@ -80,7 +80,11 @@ def perform(checkpoint: Checkpoint, act: PlaceAct, who: str | None) -> Feedback:
         buttons.require(checkpoint, Role.COLLECTION)
         tag = checked_tag(act.tag) if act.tag else None
         entered = place_cards.enter_room(checkpoint, act.as_room(), who)
-        return checkpoint.scan(tag, who) if tag else entered
+        if tag is None:
+            return entered
+        scanned = checkpoint.scan(tag, who)
+        checkpoint.acts.join_last()
+        return scanned
     if isinstance(act, DeconAct):
         buttons.require(checkpoint, Role.DECON)
         return place_cards.set_decon(checkpoint, act.degree, act.hazard or None, who)

@@ -28,7 +28,7 @@ def test_a_station_goes_from_collection_to_the_morgue(served_desk, new_page):
     screen.shows("In this room: 2", within="#panel")
     assert screen.faults() == []
     desk.served.scan("TT.ROLE.MORGUE.RINK", "A100")
-    screen.shows("Morgue RINK", "Held: 1")
+    screen.shows("Morgue RINK", "Here: 1")
     screen.touch("Release…")
     screen.field("Released by").fill("Examiner")
     screen.touch("Release")

@@ -1,11 +1,12 @@
 """What a scan and a card mean at collection, decon, the morgue and a shelter."""
 
+import random
 from contextlib import closing
 from datetime import UTC
 
 import pytest
 
-from firmware_bridge.reads import Read
+from firmware_bridge.reads import Medium, Read
 from station.actions import incidents, patients, places
 from station.actions.acts import Author
 from station.checkpoint.post import Post
@@ -19,12 +20,14 @@ from station.incident.events.places import ReceiverNamed, Room
 from station.incident.outlook import Outlook
 from station.incident.patient import Flag, Status
 from station.incident.patients.definitions import is_unaccounted_for
+from station.incident.picture import Picture
 from station.incident.reports import logs
 from station.incident.reports.source import Source
 from station.incident.transport.loads import next_to_go
 from station.journal.node import Node
 from station.journal.plans import plan_of
 from station.journal.projection import keep_at_scene
+from station.web.places.acts import DeconAct, RoomAct, perform
 from station.web.places.views import places_view
 from tests.support.browsing.screens import unlinked_station
 from tests.support.desk import HandClock
@@ -149,6 +152,23 @@ def test_loading_knows_of_decon_and_of_its_undo(desk):
     ]
 
 
+def test_one_undo_takes_back_a_double_beep_at_decon_and_a_scan_with_its_room(desk):
+    line, team = desk.checkpoint("decon"), desk.checkpoint(TEAM)
+    line.attempt(lambda: perform(line, DeconAct(do="decon", degree="full", hazard="Lye"), None))
+    desk.scan("decon", "A100", "A100")
+    assert desk.incident.patient("A100").assessment.hazard == "Lye"
+    desk.scan("decon", "TT.UNDO")
+    team.attempt(lambda: perform(team, RoomAct(do="room", room="7", tag="A200"), None))
+    assert rooms(desk.incident) == {"7": ({"none": 1}, 0, 0)}
+    desk.scan(TEAM, "TT.UNDO")
+    assert (desk.incident.patients, rooms(desk.incident)) == ({}, {})
+
+
+def test_a_chip_that_only_passes_by_gets_no_good_signal(desk):
+    passing = Read("E2801160600002054A3B1C2D", medium=Medium.DISTANT_CHIP)
+    assert "distant" in codes(desk.checkpoint("decon").read(passing))
+
+
 def test_the_last_incidents_setting_is_not_todays(desk):
     desk.scan("decon", "TT.DECON.FULL", "A100")
     incidents.close(desk.node, desk.incident.id, None)
@@ -196,7 +216,7 @@ def test_a_body_is_held_released_and_logged(desk):
     assert places.release_body(author(desk), receipt, "RINK").cautions == ()
     assert places.release_body(author(desk), receipt, "RINK").events == ()
     (row,) = log(desk, logs.morgue_log)
-    assert row["Released"] and row["Remarks"] == "released"
+    assert row["Time out"] and row["Remarks"] == "released"
     columns = "Where found", "Moved to", "Released by", "Received by", "Taken to"
     wanted = ["floor 2, room 201", "Morgue RINK, BAY 4", "Examiner", "Driver", "County"]
     assert [row[column] for column in columns] == wanted
@@ -273,3 +293,33 @@ def test_command_settles_a_doubt_at_the_morgue_with_a_category(desk):
     desk.scan(MORGUE, "A100")
     patients.correct(author(desk), "A100", patients.Correction(Category.BLACK))
     assert desk.incident.patient("A100").status is Status.MORGUE
+
+
+_CARDS = {
+    TEAM: ["TT.ROOM.1", "TT.ROOM.2", "TT.ROOM", "TT.SEARCHED"],
+    POINT: ["TT.SEARCHED"],
+    "decon": ["TT.DECON.FULL", "TT.DECON.GROSS"],
+    MORGUE: [],
+    SHELTER: ["TT.OUT"],
+    "treatment": [],
+    "loading": ["TT.UNIT.M1", "TT.HOSP.MERCY", "TT.DEPART"],
+    "MERCY": [],
+}
+
+
+def test_in_any_sequence_the_counts_add_up_and_no_doubt_gets_the_good_signal(desk):
+    rng, doubts = random.Random(1), {Flag.LIVING_AT_MORGUE, Flag.PATIENT_AT_SHELTER}
+    for step in range(400):
+        at, tag = rng.choice(list(_CARDS)), f"A{step // 25}-{rng.randrange(3)}00"
+        desk.clock.advance(seconds=rng.choice([2, 40, 200]))
+        feedback, patient = desk.scan(at, tag), desk.incident.patient(tag)
+        assert codes(feedback) or doubts.isdisjoint(patient.flags), (step, at)
+        assert doubts.isdisjoint(patient.flags) or is_unaccounted_for(patient)
+        card = rng.choice([*_CARDS[at], "TT.CAT.RED", "TT.CAT.GREEN", "TT.CAT.BLACK", "TT.UNDO"])
+        codes(desk.scan(at, card))
+        places_view(desk.incident)
+    events = list(desk.node.picture.events())
+    rng.shuffle(events)
+    afresh = places_view(Picture(events).incident(desk.incident.id))
+    assert afresh == places_view(desk.incident)
+    assert len(afresh.places) == 5

@@ -14,7 +14,7 @@ const marks = (counts) =>
     " ",
   ]);
 
-/** @param {number} number @param {string} name @param {Words | false} [filter] */
+/** @param {number} number @param {string} name @param {Words} [filter] */
 const cell = (number, name, filter) =>
   h(
     "td.number",
@@ -22,34 +22,48 @@ const cell = (number, name, filter) =>
     filter && number ? h("a", { href: page("/board/patients", filter) }, number) : number,
   );
 
-/** @param {boolean} linked */
-function placeTable(linked) {
+/** @param {{role: string, name: string | null}} place */
+const nameOf = ({ role, name }) => [ROLES[role], name].filter(Boolean).join(" ");
+
+function placeTable() {
   const rows = state.places.places.map(({ role, name, present, gone }) => {
-    const words = [ROLES[role], name].filter(Boolean).join(" ");
+    const words = nameOf({ role, name });
     return h(
       "tr",
       { "data-key": words, "data-place": words },
       h("th.breakable", { scope: "row" }, words),
       h("td", marks(present)),
-      cell(sum(present), "present", linked && { at: [role, name].filter(Boolean).join(" ") }),
+      cell(sum(present), "present", { at: [role, name].filter(Boolean).join(" ") }),
       cell(gone, "gone"),
     );
   });
   return table("Places", ["Place", "Who", ["Here", "number"], ["Gone", "number"]], rows, "grid");
 }
 
-/** Rooms in which living people still lie come first. @param {boolean} linked */
-function roomTable(linked) {
+/** Those in which living people still lie come first. */
+function sortedRooms() {
   /** @param {BoardState["places"]["rooms"][0]} room */
-  const waits = ({ inside, dead }) => sum(inside) > dead;
-  const rooms = state.places.rooms.toSorted((a, b) => Number(waits(b)) - Number(waits(a)));
-  const rows = rooms.map(({ room, found, inside, at_a_point, brought_out }) =>
+  const waits = ({ inside, dead }) => Number(sum(inside) > dead);
+  return state.places.rooms.toSorted((a, b) => waits(b) - waits(a));
+}
+
+function broughtOut() {
+  const { rooms } = state.places;
+  const [out, found] = [
+    rooms.map((room) => room.brought_out),
+    rooms.map((room) => sum(room.found)),
+  ];
+  return rooms.length > 0 && `${sum(out)} of ${sum(found)} brought out`;
+}
+
+function roomTable() {
+  const rows = sortedRooms().map(({ room, found, inside, at_a_point, brought_out }) =>
     h(
       "tr",
       { "data-key": roomKey(room), "data-room": roomKey(room) },
       h("th.breakable", { scope: "row" }, roomWords(room)),
       h("td", { "data-cell": "inside" }, sum(inside) ? marks(inside) : h("span.quiet", "Nobody")),
-      cell(sum(found), "found", linked && { found_in: roomKey(room) }),
+      cell(sum(found), "found", { found_in: roomKey(room) }),
       cell(at_a_point, "at_a_point"),
       cell(brought_out, "brought_out"),
     ),
@@ -58,11 +72,26 @@ function roomTable(linked) {
   return table("Rooms", ["Room", "Still inside", ...numbers], rows, "grid");
 }
 
-/** @param {{linked: boolean}} options */
-export function placeCards({ linked }) {
+/** One list, of the rooms that are not empty and then the places. */
+export function placesOnTheWall() {
+  const lines = [
+    ...sortedRooms()
+      .filter(({ inside }) => sum(inside))
+      .map(({ room, inside }) => ({ words: roomWords(room), counts: inside })),
+    ...state.places.places.map((each) => ({ words: nameOf(each), counts: each.present })),
+  ];
+  const rows = lines.map(({ words, counts }) =>
+    h("tr", h("th.breakable", { scope: "row" }, words), h("td", sum(counts) ? marks(counts) : 0)),
+  );
+  const options = { name: "fills more-places", note: broughtOut() };
+  return (
+    rows.length > 0 &&
+    card("Other places", options, table("Places", ["Place", "Here"], rows, "grid"))
+  );
+}
+
+export function placeCards() {
   const { places, rooms, searched, not_searched } = state.places;
-  const total = (/** @type {(room: (typeof rooms)[0]) => number} */ of) => sum(rooms.map(of));
-  const out = `${total((room) => room.brought_out)} of ${total(({ found }) => sum(found))} brought out`;
   const searches = searched > 0 && [
     `${searched} searched `,
     not_searched > 0 && pill(`${not_searched} not searched`, "warn"),
@@ -72,8 +101,8 @@ export function placeCards({ linked }) {
     h(
       "div.columns.more-places",
       { "data-key": "places" },
-      rooms.length > 0 && card("Rooms", { note: out }, roomTable(linked)),
-      places.length > 0 && card("Other places", { tools: searches }, placeTable(linked)),
+      rooms.length > 0 && card("Rooms", { note: broughtOut() }, roomTable()),
+      places.length > 0 && card("Other places", { tools: searches }, placeTable()),
     )
   );
 }

@@ -121,7 +121,10 @@ export class Forecast extends Sketch {
         return this.done("the capacity", { message: "The scene cannot see this yet." });
       default: {
         const said = placeAct(this, act) ?? { message: "Saved." };
-        return act.do === "room" && act.tag ? scan(this, act.tag) : said;
+        if (act.do !== "room" || !act.tag || said.kind) return said;
+        // One touch is one undo.
+        this.undoable.shift();
+        return scan(this, act.tag);
       }
     }
   }

@@ -89,7 +89,7 @@ function decon(connection, panel) {
 function morgue(connection, { present, gone }, patient) {
   const body = ifAt(patient, "morgue")?.dead && !patient?.stop?.left ? patient : null;
   return [
-    counts("Held", present, `${gone} gone`),
+    counts("Here", present, `${gone} gone`),
     forPatient("Position…", body, (held) => openPosition(connection, held), { look: "" }),
     forPatient("Release…", body, (held) => openRelease(connection, held), { look: "" }),
   ];
@@ -107,7 +107,7 @@ function shelter(connection, { present, gone }, patient) {
     connection.send({ do: "check_out", incident, tag }, `checking out ${tag}`);
   }
   return [
-    counts("Checked in", present, `${gone} gone`),
+    counts("Here", present, `${gone} gone`),
     forPatient("Check out", guest, checkOut, { look: "" }),
     forPatient("Leaves with…", guest, withWhom, { look: "" }),
   ];

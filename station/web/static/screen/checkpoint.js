@@ -237,7 +237,8 @@ async function startPhone(phone) {
   if (isAllowed && isPlace(role) && place === undefined)
     chooseName(role, (post) => takePost(post).then(closeSheet, ask));
   install();
-  for (const list of ["triage-aids", "checkpoint-hospitals"])
+  const names = allowedRoles.some(isPlace) ? ["checkpoint-places"] : [];
+  for (const list of ["triage-aids", "checkpoint-hospitals", ...names])
     fetchKept(`/api/v1/${list}`).catch(() => {});
 }
 

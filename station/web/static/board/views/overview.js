@@ -33,7 +33,7 @@ export function render() {
   const part = (name, build) => lazy("section", name, [state[name], looks, second], build);
   return [
     tiles({ linked: true }),
-    placeCards({ linked: true }),
+    placeCards(),
     h(
       "div.overview",
       h("div.column.lists", part("exceptions", exceptions), latest()),

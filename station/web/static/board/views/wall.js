@@ -4,7 +4,7 @@ import { keepAwake } from "../../shared/display.js";
 import { h } from "../../shared/dom.js";
 import { state } from "../live.js";
 import { card } from "../parts.js";
-import { placeCards } from "../places.js";
+import { placesOnTheWall } from "../places.js";
 import {
   chart,
   deadTotal,
@@ -49,12 +49,12 @@ export function render() {
       h(
         "div.column",
         card("Where they are", { name: "matrix", tools: deadTotal() }, matrix({ linked: false })),
-        placeCards({ linked: false }),
         h("div.spare", card("Over time", {}, chart())),
       ),
       h(
         "div.column",
         card("Room at hospitals", { name: "fills" }, hospitalSummary()),
+        placesOnTheWall(),
         card("Units", {}, unitSummary()),
       ),
       h(
