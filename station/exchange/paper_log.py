@@ -1,7 +1,8 @@
 """A treatment or transport log that was kept on paper and typed into a table."""
 
 import re
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from datetime import date
 from typing import Literal, NamedTuple
 
@@ -67,6 +68,8 @@ _PRIORITIES = {
 }
 _RUNNING_NUMBER = re.compile(r"(p|pt|patient|no)?\W*\d+\W*", re.IGNORECASE)
 _NO_NAME = {"", "?", "-", "–", "—", "n/a", "unk", "unknown"}
+# Between two digits it means something: 1-12 is not 11-2.
+_SEPARATOR = re.compile(r"(?<!\d)[\W_]+|[\W_]+(?![\W_]*\d)")
 _MAX_TEXT_CHARS = 200
 
 
@@ -117,6 +120,31 @@ def _is_on(log: _Log, row: Row) -> bool:
     return transported if log == "transport" else bool(_text(row, "time")) or not transported
 
 
+class _Spellings:
+    """By hand a code gains and loses spaces, dots and hyphens, and is still the same one."""
+
+    def __init__(self, known: Iterable[str | None]) -> None:
+        self._by_core: defaultdict[str, set[str]] = defaultdict(set)
+        for code in filter(None, known):
+            self._by_core[_core(code)].add(code)
+
+    def read(self, row: Row, column: str) -> str:
+        """A new one is spelled as the log first has it."""
+        code = row.checked(column, checked_code)
+        alike = self._by_core[_core(code)]
+        if not alike:
+            alike.add(code)
+        if code in alike:
+            return code
+        if len(alike) > 1:
+            raise row.refusal(column, f"it may be {' or '.join(sorted(alike))}; write which")
+        return min(alike)
+
+
+def _core(code: str) -> str:
+    return re.sub(r"[\W_]+", "-", _SEPARATOR.sub("", code))
+
+
 class _Reader:
     def __init__(self, source: Source) -> None:
         self._categories = (
@@ -137,6 +165,14 @@ class _Reader:
             for text in (hospital.name, source.hospital_name(code) or code):
                 self._hospitals.setdefault(text.casefold(), set()).add(code)
         self._hospitals |= {code.casefold(): {code} for code in source.hospitals}
+        incident, patients = source.incident, source.incident.patients.values()
+        units = (
+            *source.picture.units,
+            *incident.histories.names("trip"),
+            *(p.unit for p in patients),
+        )
+        places = (code for each in patients for code in (each.destination, each.hospital))
+        self._units, self._codes = _Spellings(units), _Spellings((*source.hospitals, *places))
 
     def entry(self, row: Row, log: _Log, at: Moment, timed: bool, doubts: list[str]) -> PaperEntry:
         colours = "red, yellow, green, grey or black"
@@ -155,7 +191,7 @@ class _Reader:
             assessment=Assessment(
                 row.choice("ribbon colour", self._categories, colours), alert or None
             ),
-            unit=row.checked("unit", checked_code) if transport and _text(row, "unit") else None,
+            unit=self._units.read(row, "unit") if transport and _text(row, "unit") else None,
             destination=self._hospital(row, doubts) if transport else None,
             doubts=tuple(doubts),
         )
@@ -171,8 +207,8 @@ class _Reader:
             )
         if codes:
             return codes[0]
-        code = row.checked(column, checked_code)
-        if self._hospitals:
+        code = self._codes.read(row, column)
+        if self._hospitals and code.casefold() not in self._hospitals:
             doubts.append(f"{code} is not in the list of hospitals")
         return code
 

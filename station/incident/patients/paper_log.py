@@ -37,6 +37,9 @@ _GAPS = {
     Flag.NO_DESTINATION,
     Flag.CATEGORY_CONFLICT,
 }
+# Paper has whole minutes, read from a wristwatch.
+_MINUTE_MS = 60_000
+_WATCH_ERROR_MS = 2 * _MINUTE_MS
 _NAME_PARTICLES = {"al", "bin", "da", "de", "del", "der", "di", "la", "los", "van", "von", "y"}
 
 
@@ -92,9 +95,41 @@ def catch_up(
     """A line for each entry, and the events that the journal lacks, oldest first."""
     plan = _Plan(source, new_run)
     lines = [Line(entry, doubts=list(entry.doubts)) for entry in entries]
+    _leave_after_scans(lines, source)
     for line in sorted(lines, key=lambda each: each.entry.at.ms):
         plan.take(line)
     return lines, plan.events()
+
+
+def _leave_after_scans(lines: list[Line], source: Source) -> None:
+    """Nobody leaves before they were scanned. Those who left together still do."""
+    loads: defaultdict[object, list[Line]] = defaultdict(list)
+    for line in lines:
+        if (entry := line.entry).log == "transport" and entry.timed:
+            loads[entry.at, entry.unit or entry.tag].append(line)
+    for load in loads.values():
+        written, scans = load[0].entry.at, list[int]()
+        for line in load:
+            if (patient := source.incident.patient(line.entry.tag)) is None:
+                continue
+            scans += [
+                source.incident.when(event).ms
+                for event in patient.events
+                if isinstance(event.body, Entered | Triaged | Loaded) and not event.written_down
+            ]
+            entered = patient.entered_at
+            if entered and not entered.approximate and entered.ms > written.ms + _WATCH_ERROR_MS:
+                line.doubts.append(
+                    f"left before the scan at treatment, at {source.head.in_brief(entered)}; "
+                    "check the time and the number"
+                )
+        last = max((ms for ms in scans if 0 <= ms - written.ms <= _WATCH_ERROR_MS), default=None)
+        if last is None:
+            continue
+        for line in load:
+            line.entry = line.entry._replace(at=_just_after(written._replace(ms=last)))
+            if last - written.ms >= _MINUTE_MS:
+                line.doubts.append("written a little before a scan, so taken as just after it")
 
 
 def note_contradictions(lines: list[Line], events: list[PastEvent], source: Source) -> None:
@@ -227,7 +262,7 @@ class _Plan:
             return
         unit, destination = known.unit or entry.unit, known.destination or entry.destination
         leaves = entry.timed and known.departed_at is None
-        # Paper has whole minutes, so its departure may precede the scan of the loading.
+        # The stub may have been scanned long after the unit left.
         early = leaves and known.loaded_at is not None and known.loaded_at.ms >= entry.at.ms
         scanned = known.departed_at or known.loaded_at
         after = entry.at if leaves or scanned is None else _just_after(scanned)

@@ -324,3 +324,39 @@ def test_a_running_number_is_no_name(crash, columns, cells, name):
     take(crash, f"{columns},Tag #,Priority,Time\n{cells},A01,1,1005\n")
     patient = crash.incident.patient("A01")
     assert (patient.details.name, patient.category) == (name, "red")
+
+
+def test_a_known_unit_or_hospital_is_found_however_it_is_spaced(desk):
+    open_bus_crash(desk)
+    desk.scan("loading", *(f"TT.UNIT.{unit}" for unit in ("M12", "1-12", "E-5", "E 5")))
+    desk.clock.advance(hours=3)
+    written = ["m 12", "M-12", "m.12", "1 12", "11-2", "e 5", "r 7", "R7"]
+    rows = "".join(f"B{n}00,{unit},mer-cy,11{n}0\n" for n, unit in enumerate(written[:6]))
+    rows += "B600,r 7,,1200\nB700,R7,,1200\n"
+    outcome = take(desk, "tag,unit,hospital,time out\n" + rows, MARCH_14)
+    units = [desk.incident.patient(f"B{n}00").unit for n in range(8)]
+    assert units == ["M12", "M12", "M12", "1-12", "11-2", "E 5", "R 7", "R 7"]
+    assert (desk.incident.patient("B000").destination, outcome.rows[0].doubts) == ("MERCY", [])
+    with pytest.raises(RefusedError, match=r"row 2, column unit: .*E 5 or E-5"):
+        take(desk, "tag,unit,time out\nB800,e5,1100\n", MARCH_14)
+
+
+@pytest.mark.parametrize(("seconds", "doubts"), [(20, 0), (90, 1)])
+def test_a_time_out_just_before_a_scan_is_taken_as_just_after_it(desk, seconds, doubts):
+    open_bus_crash(desk)
+    desk.scan("treatment", "A100", "TT.CAT.RED")
+    desk.clock.advance(minutes=5, seconds=seconds)
+    desk.scan("treatment", "B200", "TT.CAT.GREEN")
+    desk.clock.advance(hours=1)
+    text = "tag,unit,hospital,time out\nA100,M1,MERCY,1005\nB200,M1,MERCY,1005\n"
+    assert [len(row.doubts) for row in take(desk, text).rows] == [doubts] * 2
+    first, second = map(desk.incident.patient, ("A100", "B200"))
+    assert (second.status, second.flags) == ("en_route", ())
+    assert second.entered_at < second.ride.loaded_at <= second.ride.departed_at
+    assert first.ride.departure == second.ride.departure
+    assert take(desk, text).adding == 0
+
+
+def test_a_time_out_long_before_the_scan_at_treatment_is_questioned(crash):
+    [row] = take(crash, "tag,unit,time out\n350018004,M1,0957\n", record=False).rows
+    assert "left before the scan at treatment, at 10:00" in row.doubts[0]
