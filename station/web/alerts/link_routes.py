@@ -3,17 +3,19 @@
 The key comes in the body of a POST. Following the link only fetches a page that holds nothing.
 """
 
+from collections.abc import AsyncIterator
 from dataclasses import dataclass
 from typing import Annotated
 
-from fastapi import APIRouter
+from fastapi import APIRouter, Depends
+from fastapi import Request as HttpRequest
 from fastapi.responses import HTMLResponse
 from pydantic import Field
 
 from station.actions import alerts, command, patients, undoing
 from station.actions.acts import Author
 from station.incident.alerts import links
-from station.incident.errors import ConflictError
+from station.incident.errors import ConflictError, NotFoundError
 from station.incident.events.command import Capacity
 from station.incident.patients.numbers import ending_in
 from station.incident.tags import checked_tag
@@ -23,7 +25,19 @@ from station.web.http.pages import page
 from station.web.http.wire import Done, EventName, done, event_id
 from station.web.services import Running, Services
 
-router = APIRouter(tags=["A hospital's link"], responses=REFUSALS)
+
+async def _counting_wrong_keys(request: HttpRequest) -> AsyncIterator[None]:
+    try:
+        yield
+    except NotFoundError:
+        if gate := request.app.state.gate:
+            gate.count_failure(request.client.host if request.client else "")
+        raise
+
+
+router = APIRouter(
+    tags=["A hospital's link"], responses=REFUSALS, dependencies=[Depends(_counting_wrong_keys)]
+)
 
 _API = "/api/v1/hospital-link"
 

@@ -93,6 +93,13 @@ class Gate:
         if not allowance.take():
             raise too_many("too many failed sign-ins", allowance.wait_s())
 
+    async def refuse_wrong_key(self, request: HTTPConnection) -> None:
+        """For a request that has no visitor. A bearer key on it is a failed sign-in."""
+        if _bearer(request) is not None:
+            address = request.client.host if request.client else ""
+            self.count_failure(address)
+            await asyncio.to_thread(self.log.note, "unknown", "failed to sign in", address)
+
     async def sign_in(self, address: str, name: str, password: str, card: str) -> "Person":
         directory = self.member.directory
         named = None if card else directory.person(name)

@@ -70,6 +70,8 @@ class Shield:
             elif scope[VISITOR] or scope["path"] in _OPEN_TO_ALL or _is_static(request):
                 await reply.run(self._app, _bounded(request, receive))
             else:
+                if self._gate:
+                    await self._gate.refuse_wrong_key(request)
                 raise HTTPException(401, "sign in first")
         except HTTPException as error:
             await (await answer_error(request, error))(scope, receive, reply.send)

@@ -96,6 +96,28 @@ def test_guessing_from_an_address_is_stopped_but_signing_in_costs_nothing(machin
     assert machine.http(address="127.0.0.4").post("/sign-in", json=good).status_code == 200
 
 
+def test_wrong_bearer_keys_are_held_up_and_logged_but_a_right_one_never_is(machine):
+    http = machine.http(address="127.0.0.5")
+
+    def ask(key):
+        return http.get("/api/v1/me", headers={"Authorization": f"Bearer {key}"})
+
+    assert {ask(credentials.new_card_key()).status_code for _ in range(20)} == {401}
+    held_up = [each for each in map(ask, "ABCDE") if each.status_code == 429]
+    assert int(held_up[0].headers["retry-after"]) > 0
+    assert ask(machine.cards["viewer"]).status_code == 200
+    entries = read_access_log(machine.desk.data)
+    assert [each.what for each in entries if each.address == "127.0.0.5"] == ["failed to sign in"]
+
+
+def test_wrong_passwords_from_an_address_keep_no_card_out(machine, cheap_hashes):
+    http, card = machine.http(address="127.0.0.6"), machine.cards["viewer"]
+    tries = [{"name": f"nobody {number}", "password": "wrong"} for number in range(30)]
+    assert 429 in [http.post("/sign-in", json=each).status_code for each in tries]
+    assert http.get("/api/v1/me", headers={"Authorization": f"Bearer {card}"}).status_code == 200
+    assert http.post("/sign-in", json={"card": card}).status_code == 200
+
+
 def test_signing_out_ends_the_session_for_whoever_copied_its_cookie(machine):
     http, thief = signed_in(machine, machine.cards["admin"]), machine.http()
     thief.cookies = dict(http.cookies)
