@@ -74,6 +74,8 @@ interface BoardState {
   bags: Bags;
   in_use?: string[];
   guests: OfIncident<"guests">;
+  access: Reply<"access/list">;
+  list_doubt: string;
   latest: PatientRow[];
 }
 type BoardNews = Partial<Omit<BoardState, "latest">> & {

@@ -8,6 +8,7 @@ from station.journal.node import Node
 
 _STANDBY = "standby"
 _PROMOTED = "promoted"
+_BY_ITSELF = "promoted-by-itself"
 _REFUSAL = "promotion-refusal"
 _YES = "yes"
 _PATIENCE_S = 60
@@ -23,9 +24,9 @@ class Promotion:
     def offer(self, is_standby: bool) -> None:
         self._set({_STANDBY: _YES} if is_standby else {_STANDBY: "", _PROMOTED: ""})
 
-    def ask(self) -> None:
+    def ask(self, *, by_itself: bool = False) -> None:
         self._require_standby()
-        self._set({_PROMOTED: _YES, _REFUSAL: ""})
+        self._set({_PROMOTED: _YES, _BY_ITSELF: _YES if by_itself else "", _REFUSAL: ""})
 
     def withdraw(self, refusal: str = "") -> None:
         self._require_standby()
@@ -47,6 +48,11 @@ class Promotion:
     @property
     def wanted(self) -> bool:
         return self._get(_PROMOTED) == _YES
+
+    @property
+    def by_itself(self) -> bool:
+        """No person asked for it."""
+        return self._get(_BY_ITSELF) == _YES
 
     @property
     def refusal(self) -> str:

@@ -23,6 +23,8 @@ class StationState:
     # How old its last event was on being stored.
     lag_ms: int | None = None
     revoked: bool = False
+    # It is online at another collector, with which this one is in touch.
+    elsewhere: bool = False
 
 
 @dataclass
@@ -45,6 +47,11 @@ class Roster:
         heard = self._stations.setdefault(station, _Heard())
         heard.last = now = self._node.clock.mono_ms()
         heard.runs[run] = heard.runs.get(run, (now, now))[0], now
+
+    def knocked(self, station: str, at: int) -> None:
+        """It was turned away. Later tries are no news."""
+        heard = self._stations.setdefault(station, _Heard())
+        heard.last = at if heard.last is None else heard.last
 
     def stored(self, station: str, event: Event) -> None:
         node = self._node

@@ -4,7 +4,8 @@ What a file leaves out is left out whole. The reader then has a gap in that run,
 another file fills; an empty stand-in would keep the real event out for good.
 """
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,7 +16,7 @@ from station.field.transfer_file import Transfer
 from station.incident.care.photos import photo_in
 from station.incident.errors import RefusedError
 from station.incident.events import codec
-from station.incident.events.access import ACCESS, AccessStated
+from station.incident.events.access import ACCESS, AccessStated, Signed
 from station.journal.node import Node
 from station.kit.access_log import log_command
 from station.kit.enrolment import Enrolment
@@ -72,7 +73,8 @@ def export(node: Node, output: Path, enrolment: Enrolment | None, *, personal: b
     if not (enrolment or personal):
         secret = []
     file = envelope.destination(output, name, Kind.TRANSFER)
-    transfer_file.write(file, name, plain, secret, enrolment)
+    access = Member(enrolment, node).directory.everything() if enrolment else ()
+    transfer_file.write(file, name, plain, secret, enrolment, access)
     if named and secret:
         log_command(node, "transfer export")
     photos = photos_on_sticks.write(node, hashes, file, enrolment) if secret else 0
@@ -92,6 +94,33 @@ def files_in(source: Path) -> list[Path]:
     if not found:
         raise RefusedError(f"{source} holds no transfer file; is the stick mounted there?")
     return found
+
+
+def learn_access(node: Node, files: Iterable[Path], enrolment: Enrolment | None) -> None:
+    """Before any file is taken, since one may tell that another's writer is revoked."""
+    if enrolment is None or not enrolment.file.opening_key:
+        return
+    member, carried, coming = Member(enrolment, node), [], set[Signed]()
+    for file in files:
+        # `take` says what is wrong with it.
+        with suppress(RefusedError):
+            transfer = transfer_file.read(file, enrolment)
+            bodies = (event.body for event, _ in transfer.entries)
+            stated = [body.record for body in bodies if isinstance(body, AccessStated)]
+            carried.append((transfer.station, [*transfer.access, *stated]))
+            coming.update(stated)
+    directory = member.directory
+    before = set(directory.everything())
+    for signed in {signed for _, records in carried for signed in records} - before:
+        if directory.is_genuine(signed):
+            directory.add(signed)
+    # Removals come only from those who are in force: a stolen standby can sign any.
+    for records in [records for writer, records in carried if not directory.is_out(writer)]:
+        for signed in set(records) - before:
+            directory.add(signed)
+    # What comes as an event need not be recorded again, unless it may decide on a file.
+    known = before if any(directory.is_out(writer) for writer, _ in carried) else before | coming
+    member.take(signed for signed in directory.everything() if signed not in known)
 
 
 def take(node: Node, file: Path, enrolment: Enrolment | None) -> tuple[Transfer, int]:
@@ -123,8 +152,8 @@ def _check_rights(node: Node, file: Path, transfer: Transfer, member: Member) ->
     rights = member.admit(writer)
     if rights is None:
         raise RefusedError(
-            f"{file} was signed by {writer}, which is revoked; if you have that machine's "
-            "data folder, export it with the collector's --enrolment"
+            f"{file} was signed by {writer}, which is revoked or removed; if you have that "
+            "machine's data folder, export it with the collector's --enrolment"
         )
     if rights.relay:
         return

@@ -39,6 +39,8 @@ class _Content(Struct, omit_defaults=True):
     station: Name
     events: list[Raw]
     sealed: bytes | None = None
+    # Sealed too: the newest access records that the writer has seen, whoever recorded them.
+    access: bytes | None = None
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,7 @@ class Transfer:
     record: Signed | None
     # It holds a sealed part that this reader has no key for.
     left_sealed: bool
+    access: Sequence[Signed] = ()
 
 
 def write(
@@ -58,12 +61,15 @@ def write(
     plain: Sequence[bytes],
     secret: Sequence[bytes],
     enrolment: Enrolment | None,
+    access: Sequence[Signed] = (),
 ) -> None:
     """Without an enrolment `secret` is written as plainly as the rest."""
     content = _Content(station, list(map(Raw, plain if enrolment else [*plain, *secret])))
     if enrolment and secret:
         events = msgspec.json.encode(list(map(Raw, secret)))
         content.sealed = sealing.seal(events, enrolment.file.sealing_key)
+    if enrolment and access:
+        content.access = sealing.seal(msgspec.json.encode(access), enrolment.file.sealing_key)
     text = msgspec.json.encode(content) + b"\n"
     with envelope.writing(path, Kind.TRANSFER) as file:
         file.write(msgspec.json.encode(enrolment and _sign(text, enrolment)) + b"\n")
@@ -82,11 +88,14 @@ def read(path: Path, enrolment: Enrolment | None) -> Transfer:
         if content.sealed and key:
             opened = sealing.unseal(content.sealed, key)
             entries += _entries(msgspec.json.decode(opened, type=list[Raw]))
+        access: list[Signed] = []
+        if content.access and key:
+            access = msgspec.json.decode(sealing.unseal(content.access, key), type=list[Signed])
     except (ValueError, RecursionError, InvalidSignature, codec.MalformedEventError) as error:
         raise envelope.altered(path) from error
     entries.sort(key=lambda entry: entry.event.id)
     left_sealed = bool(content.sealed and not key)
-    return Transfer(content.station, entries, signature is not None, record, left_sealed)
+    return Transfer(content.station, entries, signature is not None, record, left_sealed, access)
 
 
 def _entries(events: Iterable[Raw]) -> list[Entry]:

@@ -44,11 +44,17 @@ class AccessLog:
             (node.folder / _FILE).touch(0o600)
 
     def note(
-        self, who: str, what: str, address: str = "", about: dict[str, str] | None = None
+        self,
+        who: str,
+        what: str,
+        address: str = "",
+        about: dict[str, str] | None = None,
+        *,
+        each_time: bool = False,
     ) -> None:
         about, mono = about or {}, self._node.clock.mono_ms()
         key = who, what, address, *about.values()
-        last = self._written_at.get(key)
+        last = None if each_time else self._written_at.get(key)
         if last is not None and mono - last < _REPEAT_AFTER_MS:
             return
         now = self._node.now()

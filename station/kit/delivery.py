@@ -14,7 +14,9 @@ from station.incident.transport.hospital_codes import names_of
 from station.journal.node import Node
 from station.journal.projection import keep_open
 from station.kit import tls
+from station.kit.door import settle_doubt
 from station.kit.folder import Kit
+from station.kit.records import prove
 from station.sync.identities import identity_in, machine_in
 
 RECORDS_ROUTE = "/api/v1/access/records"
@@ -24,17 +26,29 @@ _TIMEOUT_S = 10
 
 class _Taken(msgspec.Struct):
     hospitals: dict[str, str] = {}
+    challenge: str = ""
+    removals: list[Signed] = []
+
+
+def belongs_to_a_kit(folder: Path) -> bool:
+    with Node.for_command(folder, keep=lambda *_: False) as node:
+        return bool(node.picture.histories.recorded(*ACCESS))
 
 
 def deliver_to_folder(kit: Kit, folder: Path) -> dict[str, str]:
-    """Returns the names of the hospitals that are listed there, by code."""
+    """Returns the names of the hospitals that are listed there, by code.
+
+    The kit learns of the removals that the folder holds.
+    """
     with Node.for_command(folder, keep=keep_open) as node:
         bodies = [event.body for event in node.picture.histories.recorded(*ACCESS)]
         held = {body.record for body in bodies if isinstance(body, AccessStated)}
         if held and not any(map(kit.directory.is_genuine, held)):
             raise RefusedError(f"{folder} belongs to another kit; check --kit and --data")
-        if new := [AccessStated(each) for each in kit.signed_records() if each not in held]:
+        kit.learn(held)
+        if new := [AccessStated(each) for each in kit.directory.everything() if each not in held]:
             node.record(*new)
+        settle_doubt(node)
         return names_of(node.picture.hospitals)
 
 
@@ -47,9 +61,14 @@ def deliver_to_collector(kit: Kit, url: str) -> dict[str, str]:
         name = machine_in(identity_in(connection.sock.getpeercert()))
         if (record := kit.directory.named(name)) and record.revoked:
             raise RefusedError(f"{url} is {name}, which is revoked; give --to another collector")
-        records = kit.signed_records()
-        for start in range(0, len(records), RECORDS_PER_REQUEST):
-            hospitals = _post(connection, url, records[start : start + RECORDS_PER_REQUEST])
+        if kit.directory.removal_of(name):
+            raise RefusedError(f"{url} is {name}, which is removed; give --to another collector")
+        taken = _post_all(connection, url, kit.signed_records())
+        hospitals = taken.hospitals
+        if taken.challenge:
+            proof = prove(taken.challenge, kit.authority.key)
+            _post_all(connection, url, kit.directory.words(), proof=proof)
+            kit.learn(_post(connection, url, [], proof=proof, last=True).removals)
     except ssl.SSLError as error:
         raise RefusedError(f"{url} is not a collector of this kit; check --to") from error
     except (OSError, http.client.HTTPException) as error:
@@ -72,14 +91,23 @@ def _connection(kit: Kit, url: str) -> http.client.HTTPSConnection:
     raise RefusedError("--to is not understood; write the board's address, https://HOST:PORT")
 
 
+def _post_all(
+    connection: http.client.HTTPSConnection, url: str, records: Sequence[Signed], **more: object
+) -> _Taken:
+    taken = _Taken()
+    for start in range(0, len(records), RECORDS_PER_REQUEST):
+        taken = _post(connection, url, records[start : start + RECORDS_PER_REQUEST], **more)
+    return taken
+
+
 def _post(
-    connection: http.client.HTTPSConnection, url: str, records: Sequence[Signed]
-) -> dict[str, str]:
-    body = msgspec.json.encode({"records": records})
+    connection: http.client.HTTPSConnection, url: str, records: Sequence[Signed], **more: object
+) -> _Taken:
+    body = msgspec.json.encode({"records": records, **more})
     headers = {"Content-Type": "application/json", "Host": tls.COLLECTOR_NAME}
     connection.request("POST", RECORDS_ROUTE, body, headers)
     response = connection.getresponse()
     answer = response.read()
     if response.status != http.HTTPStatus.OK:
         raise RefusedError(f"{url} answered {response.status} {response.reason}; see its log")
-    return msgspec.json.decode(answer, type=_Taken).hospitals
+    return msgspec.json.decode(answer, type=_Taken)

@@ -4,7 +4,7 @@ import fcntl
 import os
 import re
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Self
@@ -15,10 +15,11 @@ from msgspec import structs
 from station.incident.errors import RefusedError
 from station.incident.events.access import Signed
 from station.incident.events.base import NAME_PATTERN
-from station.kit import certificates, records, sealing
+from station.kit import certificates, records, removals, sealing
 from station.kit.certificates import Authority, agency_on
 from station.kit.enrolment import EnrolmentFile
 from station.kit.records import Directory, Duty, Machine, Person, Record
+from station.kit.removals import LetBack
 from station.kit.tls import COLLECTOR_NAME
 from station.sync.identities import collector_identity
 
@@ -29,6 +30,7 @@ _OWN_MACHINE = ("localhost", "127.0.0.1", "::1")
 _ANY_COLLECTOR = (COLLECTOR_NAME, COLLECTOR_HOST, _ACCESS_POINT)
 _KEY, _CERTIFICATE, _RECORDS, _ISSUED = "authority.key", "authority.crt", "records.json", "issued"
 _FOR_BROWSERS = "browsers.crt"
+_REMOVALS = "removals"
 # X.509 allows 64 bytes for an organisation.
 _MAX_AGENCY_BYTES = 64
 _MAX_PERSON_CHARS = 60
@@ -78,6 +80,8 @@ class Kit:
             self.directory = Directory(self.authority.key.public_key(), kept)
             if len(self.directory.standing()) != len(kept):
                 raise ValueError("a record was altered")
+            for file in (folder / _REMOVALS).glob("[!.]*.json"):
+                self.directory.add(msgspec.json.decode(file.read_bytes(), type=Signed))
         except (ValueError, TypeError) as error:
             raise self._damaged() from error
 
@@ -190,7 +194,7 @@ class Kit:
         sealing_key, opening_key = sealing.keys_of(self.authority.key)
         return structs.replace(
             self.issued(name),
-            records=self.signed_records(),
+            records=self.directory.everything(),
             sealing_key=sealing_key,
             opening_key=opening_key if machine.may_collect else None,
         )
@@ -216,6 +220,11 @@ class Kit:
 
     def person(self, name: str) -> Person:
         person = self.directory.person(name)
+        if person is None and self.directory.removal_of(name):
+            raise RefusedError(
+                f"{name} was removed on the board; add them again with a new card or password, "
+                "or see 'tagtrail kit let-back'"
+            )
         if person is None:
             raise RefusedError(f"no person in force is called {name!r}; see 'tagtrail kit list'")
         return person
@@ -233,6 +242,30 @@ class Kit:
     def admit(self, person: Person) -> None:
         """Add a person, or replace what was said of them."""
         self._state(person)
+        self._end_removals(person.name)
+
+    def learn(self, words: Iterable[Signed]) -> None:
+        """Keep what admins have said on boards. Each has a file, so it needs no turn."""
+        for signed in set(words) - set(self.directory.words()):
+            if not removals.read(signed, self.authority.key.public_key()):
+                continue
+            self.directory.add(signed)
+            (self.folder / _REMOVALS).mkdir(mode=0o700, exist_ok=True)
+            file = self.folder / _REMOVALS / f"{removals.id_of(signed)}.json"
+            write_private(file, msgspec.json.encode(signed))
+
+    def let_back(self, name: str) -> Record:
+        """Overrule a removal on the board. The same card, password or enrolment works again."""
+        record = self.directory.named(name)
+        if record and record.revoked:
+            raise RefusedError(f"{record.name} is revoked; add or enrol them anew")
+        if record is None or not self.directory.removal_of(name):
+            raise RefusedError(
+                f"the kit knows of no removal of {name!r}; check the name, and let it learn "
+                "from the collector with 'tagtrail kit send'"
+            )
+        self._end_removals(record.name)
+        return record
 
     def revoke(self, name: str) -> Record:
         record = self.directory.named(name)
@@ -250,6 +283,10 @@ class Kit:
             for machine in self.machines()
             if machine.revoked
         )
+
+    def _end_removals(self, name: str) -> None:
+        ended = [LetBack(name=name, removal=id_) for id_ in self.directory.removals_of(name)]
+        self.learn(removals.sign(each, self.authority.key) for each in ended)
 
     def _issue(self, machine: Machine, key_text: str, addresses: Sequence[str]) -> None:
         name, key = machine.name, certificates.key_from(key_text)

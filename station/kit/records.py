@@ -1,24 +1,24 @@
 """What the authority says of stations and people, and which of its words stand."""
 
-import base64
+import hashlib
 import unicodedata
 from collections.abc import Iterable
 from enum import StrEnum
 
 import msgspec
-from cryptography.exceptions import InvalidSignature
-from cryptography.hazmat.primitives import hashes
 from cryptography.hazmat.primitives.asymmetric import ec
 from msgspec import Struct, structs
 
 from station.incident.events.access import Signed
 from station.incident.events.base import Code, Line, Name, Role
 from station.incident.events.places import SCANS
+from station.kit import removals
+from station.kit.removals import Removal, Word, is_signed_by, signature_of
 from station.kit.roles import PersonRole
 
 # The same key signs certificates; this keeps one kind of signature from passing for the other.
 _PURPOSE = b"TagTrail access record 1\0"
-_SCHEME = ec.ECDSA(hashes.SHA256())
+_PROOF = b"TagTrail kit is speaking 1\0"
 # The least and the most. A link counts as lost only after 8 s.
 TAKE_OVER_AFTER_S = 10, 3600
 
@@ -73,8 +73,17 @@ def sign(record: Record, key: ec.EllipticCurvePrivateKey) -> Signed:
     if isinstance(record, Machine) and not SCANS.keys().isdisjoint(record.roles):
         older = tuple(role for role in record.roles if role not in SCANS)
         record = structs.replace(record, roles=older, all_roles=record.roles)
-    text = msgspec.json.encode(record)
-    return Signed(text.decode(), base64.b64encode(key.sign(_PURPOSE + text, _SCHEME)).decode())
+    return signature_of(msgspec.json.encode(record), key, _PURPOSE)
+
+
+def prove(challenge: str, key: ec.EllipticCurvePrivateKey) -> str:
+    """Any machine can repeat the kit's records. Only the kit can answer a collector's challenge."""
+    return signature_of(challenge.encode(), key, _PROOF).signature
+
+
+def is_removable(record: Record | None) -> bool:
+    """A station that had stopped trusting the collector could never hear that it was a slip."""
+    return not isinstance(record, Machine) or bool(record.roles)
 
 
 def key_of(name: str) -> str:
@@ -91,22 +100,24 @@ class Directory:
         self._authority = authority
         self._standing: dict[str, tuple[Record, Signed]] = {}
         self._cards: dict[str, str] = {}
+        # What was said on boards, by name and then by id.
+        self._words: dict[str, dict[str, tuple[Word, Signed]]] = {}
+        self._digest: str | None = None
         for signed in records:
             self.add(signed)
 
     def is_genuine(self, signed: Signed) -> bool:
-        try:
-            signature = base64.b64decode(signed.signature, validate=True)
-            self._authority.verify(signature, _PURPOSE + signed.text.encode(), _SCHEME)
-        except (InvalidSignature, ValueError):
-            return False
-        return True
+        return is_signed_by(signed, self._authority, _PURPOSE)
+
+    def is_proof(self, challenge: str, proof: str) -> bool:
+        return is_signed_by(Signed(challenge, proof), self._authority, _PROOF)
 
     def add(self, signed: Signed) -> None:
-        """What the authority did not sign, or a newer version wrote, is passed over."""
+        """What is not duly signed, or a newer version wrote, is passed over."""
         try:
             record = _decoder.decode(signed.text)
         except (ValueError, RecursionError):
+            self._add_word(signed)
             return
         if isinstance(record, Machine) and record.all_roles:
             record = structs.replace(record, roles=record.all_roles, all_roles=())
@@ -116,15 +127,44 @@ class Directory:
             if isinstance(record, Person) and record.card_hash:
                 self._cards[record.card_hash] = key
             self._standing = {**self._standing, key: (record, signed)}
+            self._digest = None
 
     def named(self, name: str) -> Record | None:
-        """Revoked or not."""
+        """The kit's word, revoked or not. `is_out` also knows of removals."""
         standing = self._standing.get(key_of(name))
         return standing[0] if standing else None
 
     def person(self, name: str) -> Person | None:
         record = self.named(name)
-        return record if isinstance(record, Person) and not record.revoked else None
+        return record if isinstance(record, Person) and not self.is_out(name) else None
+
+    def is_out(self, name: str) -> bool:
+        record = self.named(name)
+        return bool(record and record.revoked) or self.removal_of(name) is not None
+
+    def removals_of(self, name: str) -> dict[str, Removal]:
+        """Those that stand, by id."""
+        words = self._words.get(key_of(name))
+        if not words or not is_removable(self.named(name)):
+            return {}
+        ended = {word.removal for word, _ in words.values() if not isinstance(word, Removal)}
+        return {i: w for i, (w, _) in words.items() if isinstance(w, Removal) and i not in ended}
+
+    def removal_of(self, name: str) -> Removal | None:
+        standing = self.removals_of(name).values()
+        return min(standing, key=lambda each: (each.at_ms, each.salt), default=None)
+
+    def was_let_back(self, name: str) -> bool:
+        return key_of(name) in self._words and not self.is_out(name)
+
+    def is_at_scene(self, name: str) -> bool:
+        record = self.named(name)
+        return isinstance(record, Machine) and bool(record.roles) and record.hospital is None
+
+    def standbys(self) -> list[Machine]:
+        """In force."""
+        machines = (each for each, _ in self._standing.values() if isinstance(each, Machine))
+        return [m for m in machines if m.duty is Duty.STANDBY and not self.is_out(m.name)]
 
     def card_holder(self, card_hash: str) -> Person | None:
         person = self.person(self._cards.get(card_hash, ""))
@@ -132,6 +172,32 @@ class Directory:
 
     def standing(self) -> list[tuple[Record, Signed]]:
         return [pair for _, pair in sorted(self._standing.items())]
+
+    def records(self) -> list[Record]:
+        return [record for record, _ in self.standing()]
+
+    def words(self) -> list[Signed]:
+        """Every removal, and every letting back."""
+        pairs = (pair for words in self._words.values() for pair in words.items())
+        return [signed for _, (_, signed) in sorted(pairs, key=lambda pair: pair[0])]
+
+    def everything(self) -> tuple[Signed, ...]:
+        """All that another machine needs to come to the same directory."""
+        return (*(signed for _, signed in self.standing()), *self.words())
+
+    @property
+    def digest(self) -> str:
+        """The same for the same directory. Ask under the lock that guards `add`."""
+        if self._digest is None:
+            texts = "\n".join(signed.text for signed in self.everything())
+            self._digest = hashlib.sha256(texts.encode()).hexdigest()[:16]
+        return self._digest
+
+    def _add_word(self, signed: Signed) -> None:
+        if word := removals.read(signed, self._authority):
+            key = key_of(word.name)
+            of_name = {removals.id_of(signed): (word, signed), **self._words.get(key, {})}
+            self._words, self._digest = {**self._words, key: of_name}, None
 
 
 def _rank(record: Record, signed: Signed) -> tuple[bool, int, bool, str]:

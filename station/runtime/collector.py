@@ -21,6 +21,7 @@ from station.sync.address import DEFAULT_PORT, DEFAULT_TLS_PORT, Address
 from station.sync.broker import EmbeddedBroker
 from station.sync.follower import Follower
 from station.sync.hub import admit_all
+from station.sync.identities import Guard
 from station.sync.link import LinkSettings
 from station.sync.messages import Status
 from station.web.http.proxies import Proxies
@@ -125,20 +126,20 @@ def start_collecting(
     """Start a collector's parts, all or none. Returns where this machine reaches the broker."""
     node, brokers = services.node, how.brokers
     with ExitStack() as parts:
-        if not brokers:
-            usual_port = DEFAULT_TLS_PORT if member else DEFAULT_PORT
-            port = usual_port if how.mqtt_port is None else how.mqtt_port
-            listening = sockets.listen(how.listen, port, "--mqtt-port")
-            broker = EmbeddedBroker(listening, member.guard() if member else None)
-            threads.start(parts, "broker", broker)
-            brokers = [broker.address]
+        door = guard = None
         if member:
+            from station.kit.door import Door
+
+            door = Door(member, node, standing_in=services.station is not None)
+            guard = replace(member.guard(), on_refusal=door.turned_away)
             member.introduce(everyone=True)
+        brokers = brokers or [start_broker(parts, how, guard)]
         collector = Collector(
             node,
             (member.collector_link if member else LinkSettings)(lambda: brokers),
-            member.admit if member else admit_all,
+            door.admit if door else admit_all,
             services.station.follower.status if services.station else None,
+            door,
         )
         collector.take_office()
         threads.start_pump(parts, "collector", collector)
@@ -156,7 +157,16 @@ def start_collecting(
 
             start_delivering(parts, services, how.hl7)
         start_listening(parts, services, how.feeds)
-        services.collector = collector
+        services.collector, services.door = collector, door
+        parts.callback(setattr, services, "door", None)
         parts.callback(setattr, services, "collector", None)
         stack.enter_context(parts.pop_all())
     return brokers[0]
+
+
+def start_broker(stack: ExitStack, how: Collecting, guard: Guard | None) -> Address:
+    usual_port = DEFAULT_TLS_PORT if guard else DEFAULT_PORT
+    port = usual_port if how.mqtt_port is None else how.mqtt_port
+    broker = EmbeddedBroker(sockets.listen(how.listen, port, "--mqtt-port"), guard)
+    threads.start(stack, "broker", broker)
+    return broker.address

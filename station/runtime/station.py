@@ -115,12 +115,16 @@ def run_station(options: StationOptions) -> None:
         watchdog.start(stack)
         if standby:
             from station.runtime.collector import Collecting, stand_in
+            from station.runtime.vigil import Vigil
 
             how = Collecting(
                 exposure.listen, options.mqtt_port, upstream=upstream, hl7=receivers, feeds=feeds
             )
             Standby(
-                station, lambda parts: stand_in(parts, services, member, how, web_tls)
+                station,
+                lambda parts: stand_in(parts, services, member, how, web_tls),
+                lambda: services.collector,
+                Vigil(station, member, how) if member else None,
             ).serve_until(stop)
         stop.wait()
 

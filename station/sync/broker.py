@@ -200,6 +200,7 @@ class EmbeddedBroker:
                 )
                 await broker.external_connected(connection, connection, "default")
             elif not guard.trusts(identity):
+                guard.on_refusal(identity)
                 await connection.turn_away()
         except (Exception, asyncio.CancelledError) as error:
             # Whatever a client's bytes make amqtt raise ends that connection and nothing else.

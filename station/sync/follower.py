@@ -41,8 +41,6 @@ class Follower(Pump):
     ) -> None:
         """`describe` gives the role, readers and screen; the rest of the status is added here."""
         super().__init__(node)
-        # This node is a collector itself. It still seeks others, so that two converge.
-        self.collecting = False
         self._describe = describe
         self._uplink = Uplink(
             node,
@@ -50,6 +48,7 @@ class Follower(Pump):
             hospital=hospital,
             forwarding=forwarding,
             standby=standby,
+            hand_over=settings.hand_over,
         )
         self.link = Link(
             settings,
@@ -67,6 +66,33 @@ class Follower(Pump):
         with self.node.lock:
             self._uplink.hospital = hospital
         self.wake()
+
+    @property
+    def collecting(self) -> bool:
+        """This node is a collector itself. It still seeks others, so that two converge."""
+        return self._uplink.serving is not None
+
+    @property
+    def refused(self) -> bool:
+        return self._uplink.refused
+
+    def serve(self, stations: list[str] | None) -> None:
+        """Says whom this node serves as a collector; None if it is none."""
+        self._uplink.serving = stations
+
+    def served(self) -> list[str] | None:
+        """For a standby: whom the collector served when it last answered, if it said."""
+        pong = self._uplink.last_pong
+        return pong.serving if pong else None
+
+    def silent_ms(self) -> int:
+        return self._uplink.silent_ms
+
+    def other_stand_in(self) -> str | None:
+        """The run of a promoted standby with which this node has exchanged everything."""
+        uplink, pong = self._uplink, self._uplink.last_pong
+        level = uplink.in_touch and uplink.handed_over and uplink.with_stand_in
+        return pong.collector if level and pong else None
 
     def other_answers(self) -> bool:
         return self._uplink.in_touch
@@ -109,6 +135,9 @@ class Follower(Pump):
             self._uplink.receive(topic, payload)
 
     def on_tick(self) -> None:
+        if self.link.turned_away:
+            self.link.turned_away = False
+            self._uplink.turned_away()
         if self._uplink.silent:
             self._uplink.disconnected()
             self.link.drop()

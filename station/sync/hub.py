@@ -8,9 +8,9 @@ from station.journal.node import Node
 from station.journal.store import Entry
 from station.sync import messages, topics
 from station.sync.feed import StationFeed
-from station.sync.messages import SILENCE_MS, Ack, Feed, Ping, Pong, Pull, Push
+from station.sync.messages import SILENCE_MS, Ack, Answer, Feed, Ping, Pong, Pull, Push, Refusal
 from station.sync.photos import desk
-from station.sync.photos.messages import PhotoAnswer, Request
+from station.sync.photos.messages import Request
 
 # With many stations each is fed less often and more at once, so that the total stays level.
 _FEED_GAP_MS_PER_STATION = 40
@@ -64,7 +64,13 @@ class Hub:
         admit: Admit = admit_all,
         *,
         standing_in: bool = False,
+        on_ping: Callable[[str, Ping], None] = lambda *_: None,
     ) -> None:
+        """`on_ping` hears a station before `admit` decides on it."""
+        # For pongs: a digest of the access records, and the stations that are online.
+        self.access: Callable[[], str | None] = lambda: None
+        self.serving: list[str] | None = None
+        self._tell_of_ping = on_ping
         # By name, all that have been heard in this run.
         self.scenes: dict[str, Scene] = {}
         self._standing_in = standing_in
@@ -87,8 +93,14 @@ class Hub:
         except messages.MalformedMessageError as error:
             self._node.set_aside(topic, str(error), payload)
             return None
+        if isinstance(message, Ping):
+            self._tell_of_ping(station, message)
         rights = self._admit(station)
         if rights is None:
+            # The first release would set a refusal aside.
+            if isinstance(message, Ping) and message.followed is not None:
+                refusal = Refusal(message.run, self._journal_id())
+                self._send(topics.down(station), messages.encode(refusal))
             return None
         peer = self._peers.get((station, message.run))
         if peer is None:
@@ -157,6 +169,8 @@ class Hub:
             waiting_pull=peer.pull.id if peer.pull else None,
             standing_in=self._standing_in,
             photos=len(node.photos.held()),
+            access=self.access(),
+            serving=self.serving if ping.standby else None,
         )
         self._answer(peer, pong)
 
@@ -214,7 +228,7 @@ class Hub:
                 Feed(peer.run, self._journal_id(), self._node.run, pull.id, cursor, events, more),
             )
 
-    def _answer(self, peer: _Peer, message: Pong | Ack | Feed | PhotoAnswer) -> None:
+    def _answer(self, peer: _Peer, message: Answer) -> None:
         self._send(topics.down(peer.station), messages.encode(message))
 
     def _journal_id(self) -> str:

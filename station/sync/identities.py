@@ -47,6 +47,7 @@ class Guard:
     # Other collectors and standbys are only stations here.
     collector: str
     trusts: Callable[[str], bool]
+    on_refusal: Callable[[str], None] = lambda _: None
 
     def admits(self, identity: str) -> bool:
         is_station = bool(identity) and machine_in(identity) == identity

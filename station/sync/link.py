@@ -16,6 +16,7 @@ from typing import Any, Protocol, TypeVar
 import paho.mqtt.client as mqtt
 from paho.mqtt.enums import CallbackAPIVersion
 
+from station.incident.events.base import Event
 from station.sync.address import Address
 from station.sync.identities import identity_in
 
@@ -31,6 +32,10 @@ _LONGEST_PAUSE_S = 1.0
 _WATCH_EVERY_S = 0.5
 # As paho numbers it, for every version of MQTT.
 _NOT_AUTHORISED = 135
+
+
+# Given the collector's digest of its access records, and a test of whether it holds an event.
+HandOver = Callable[[str | None, Callable[[Event], bool]], None]
 
 
 class Listener(Protocol):
@@ -50,6 +55,7 @@ class LinkSettings:
     tls: ssl.SSLContext | None = None
     # Whether the broker with this identity is still to be trusted. Asked for as long as it is used.
     trusts: Callable[[str], bool] = lambda _: True
+    hand_over: HandOver | None = None
 
 
 @dataclass
@@ -77,7 +83,7 @@ class Link:
         self._attempt: _Attempt | None = None
         self._stopping = threading.Event()
         self._complaints: set[str] = set()
-        # A broker of our own agency has refused our certificate, and none has taken it since.
+        # A broker of our own agency has refused our certificate. Whoever takes note clears it.
         self.turned_away = False
 
     def stop(self) -> None:

@@ -32,6 +32,17 @@ class _Message(Struct, tag_field="type", omit_defaults=True):
 class Ping(_Message, tag="ping"):
     run: Name
     mono: Millis
+    # The journal of the collector that last answered it, or empty. The first release sends none.
+    followed: Line | None = None
+    # Since any collector answered, or since its start.
+    silent_ms: Millis = 0
+    # The last collector that it reached has refused it.
+    refused: bool = False
+    # The journal that has all of its events and access records.
+    handed_to: Name | None = None
+    standby: bool = False
+    # From a standby that has taken over: the stations that it serves.
+    serving: list[Name] | None = None
 
 
 class Push(_Message, tag="push"):
@@ -76,6 +87,14 @@ class Pong(_Answer, tag="pong"):
     standing_in: bool = False
     # How many it holds, from a collector that has the lane for them.
     photos: Number | None = None
+    # A digest of the collector's list of stations and people.
+    access: Line | None = None
+    # For a standby: the stations that this collector serves.
+    serving: list[Name] | None = None
+
+
+class Refusal(_Answer, tag="refusal"):
+    """To a revoked station whose broker still lets it in."""
 
 
 class Ack(_Answer, tag="ack"):
@@ -113,9 +132,9 @@ class Status(Struct, omit_defaults=True):
 
 encode = msgspec.json.Encoder().encode
 _Up = Ping | Push | Pull | Ask | Put | Get
-_Down = Pong | Ack | Feed | PhotoAnswer
+Answer = Pong | Refusal | Ack | Feed | PhotoAnswer
 UP: msgspec.json.Decoder[_Up] = msgspec.json.Decoder(_Up)
-DOWN: msgspec.json.Decoder[_Down] = msgspec.json.Decoder(_Down)
+DOWN: msgspec.json.Decoder[Answer] = msgspec.json.Decoder(Answer)
 STATUS = msgspec.json.Decoder(Status)
 
 

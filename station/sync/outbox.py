@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable
 
 from msgspec import Raw
 
+from station.incident.events.base import Event
 from station.journal.node import Node
 from station.journal.store import Entry
 from station.sync.messages import Ack, Push
@@ -51,6 +52,9 @@ class Outbox:
             return None
         self._under_way = push, reach, self._node.clock.mono_ms()
         return push
+
+    def is_there(self, event: Event) -> bool:
+        return event.seq <= self._offered.get(event.run, 0)
 
     def acknowledged(self, ack: Ack) -> bool:
         if self._under_way is None or self._under_way[0].id != ack.id:

@@ -2,13 +2,15 @@
 
 import itertools
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 from station.journal.database import JournalError
 from station.journal.node import Node
 from station.sync import messages, timekeeping
 from station.sync.backlog import Backlog
-from station.sync.messages import PING_EVERY_MS, SILENCE_MS, Ack, Feed, Ping, Pong, Pull
+from station.sync.link import HandOver
+from station.sync.messages import PING_EVERY_MS, SILENCE_MS, Ack, Feed, Ping, Pong, Pull, Refusal
 from station.sync.outbox import Outbox
 from station.sync.pacing import BatchSize
 from station.sync.photos.lane import PhotoLane
@@ -16,6 +18,8 @@ from station.sync.photos.lane import PhotoLane
 # A scan waits while a feed is stored, so feeds are kept smaller than pushes.
 _LARGEST_FEED_BYTES = 48 * 1024
 _CURSOR = "feed-cursor"
+FOLLOWED = "followed"
+_REFUSED = "refused"
 
 
 @dataclass
@@ -34,6 +38,9 @@ class _Contact:
     pulled_at: int = 0
     stored_from: str | None = None
     caught_up: bool = False
+    access: str | None = None
+    offered_access: bool = False
+    handed_over: bool = False
 
 
 class Uplink:
@@ -47,6 +54,7 @@ class Uplink:
         hospital: str | None = None,
         forwarding: bool = False,
         standby: bool = False,
+        hand_over: HandOver | None = None,
     ) -> None:
         """`forwarding` is for a scene's collector, which wants back only its own incidents."""
         self.backlog = Backlog(node)
@@ -63,6 +71,32 @@ class Uplink:
         self._connected_at: int | None = None
         self._pinged_at: int | None = None
         self._cursor: str | None = None
+        self._hand_over = hand_over
+        # While this node is a collector itself, the stations that it serves.
+        self.serving: list[str] | None = None
+        self.last_pong: Pong | None = None
+        self._answered_at = node.clock.mono_ms()
+        self._kept = {FOLLOWED: "", _REFUSED: ""}
+        with suppress(JournalError), node.lock:
+            self._kept = {key: node.journal.state(key) or "" for key in self._kept}
+
+    @property
+    def refused(self) -> bool:
+        """Until a collector answers it again, and over restarts."""
+        return bool(self._kept[_REFUSED])
+
+    @property
+    def silent_ms(self) -> int:
+        return self._node.clock.mono_ms() - self._answered_at
+
+    @property
+    def handed_over(self) -> bool:
+        """The collector has had all that this node held on meeting it."""
+        return self._contact is not None and self._contact.handed_over
+
+    def turned_away(self) -> None:
+        self._contact = None
+        self._keep({_REFUSED: "yes"})
 
     @property
     def in_touch(self) -> bool:
@@ -111,9 +145,13 @@ class Uplink:
         if isinstance(message, Pong):
             self._meet(message)
         contact = self._contact
+        if isinstance(message, Refusal):
+            if contact is None or contact.journal == message.journal:
+                self.turned_away()
+            return
         if contact is None or contact.journal != message.journal:
             return
-        contact.heard_at = self._node.clock.mono_ms()
+        contact.heard_at = self._answered_at = self._node.clock.mono_ms()
         if isinstance(message, Pong):
             self._on_pong(contact, message)
         elif isinstance(message, Ack):
@@ -140,11 +178,45 @@ class Uplink:
                 self._pull(contact, now)
         if self._pinged_at is None or now - self._pinged_at >= PING_EVERY_MS:
             self._pinged_at = now
-            self._send(messages.encode(Ping(self._node.run, now)))
+            self._send(messages.encode(self._ping(now)))
             self.backlog.save()
         if contact:
             events_wait = contact.outbox.is_busy or not contact.caught_up
             self._photos.tick(contact.journal, self.hospital, events_wait=events_wait)
+            if not (events_wait or contact.handed_over):
+                self._finish_handing_over(contact)
+
+    def _ping(self, now: int) -> Ping:
+        contact = self._contact
+        return Ping(
+            self._node.run,
+            now,
+            followed=self._kept[FOLLOWED],
+            silent_ms=0 if contact else self.silent_ms,
+            refused=self.refused,
+            handed_to=contact.journal if contact and contact.handed_over else None,
+            standby=self._standby,
+            serving=self.serving,
+        )
+
+    def _finish_handing_over(self, contact: _Contact) -> None:
+        """Only now is it known which access records the collector lacks."""
+        if self._hand_over and not contact.offered_access:
+            before = self._node.position
+            self._hand_over(contact.access, contact.outbox.is_there)
+            contact.offered_access = True
+            if self._node.position != before:
+                return
+        contact.handed_over = True
+        # Said at once only where a board or another station may be waiting for it.
+        if self._hand_over or self.serving is not None:
+            self._pinged_at = None
+
+    def _keep(self, values: dict[str, str]) -> None:
+        if not values.items() <= self._kept.items():
+            self._kept |= values
+            with suppress(JournalError):
+                self._node.journal.set_state(values)
 
     def _meet(self, pong: Pong) -> None:
         """Stay with one journal while it answers. Any restart may have changed what it holds."""
@@ -165,6 +237,8 @@ class Uplink:
 
     def _on_pong(self, contact: _Contact, pong: Pong) -> None:
         contact.relay, contact.standing_in = pong.relay, pong.standing_in
+        contact.access, self.last_pong = pong.access, pong
+        self._keep({FOLLOWED: pong.journal, _REFUSED: ""})
         contact.outbox.overtaken_by(pong.mono)
         if contact.pull and contact.pulled_at < pong.mono and pong.waiting_pull != contact.pull.id:
             contact.pull = None

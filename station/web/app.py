@@ -20,7 +20,7 @@ from station.web.board import (
     transport_routes,
 )
 from station.web.command import routes as optional_routes
-from station.web.entrance import home_routes, sign_in_routes
+from station.web.entrance import home_routes, removal_routes, sign_in_routes
 from station.web.guests import invitation_routes, join_routes, late_routes
 from station.web.hospital import routes as hospital_routes
 from station.web.http.gate import Gate
@@ -64,6 +64,7 @@ _ROUTES = (
     replay_routes,
     home_routes,
     sign_in_routes,
+    removal_routes,
     join_routes,
     invitation_routes,
     late_routes,

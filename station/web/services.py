@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from fastapi import Depends, HTTPException, Request
 
@@ -17,6 +17,9 @@ from station.journal.node import Node
 from station.kit.guest_list import GuestList
 from station.web.http.access import Visitor
 
+if TYPE_CHECKING:
+    from station.kit.door import Door
+
 
 @dataclass
 class Services:
@@ -29,6 +32,8 @@ class Services:
     alert_sources: list[Callable[[], list[Alert]]] = field(default_factory=list)
     # On an enrolled collector or standby.
     guests: GuestList | None = None
+    # On an enrolled collector.
+    door: "Door | None" = None
     phones: Fleet = field(default_factory=Fleet)
     # A collector with a display lets its own browser in, as every station does.
     own_screen: bool = False

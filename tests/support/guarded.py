@@ -49,7 +49,8 @@ class Guarded:
         if collects or not role:
             parts = ExitStack()
             agency.site.on_close(parts.close)
-            start_collecting(parts, self.services, self.member, Collecting("127.0.0.1", 0))
+            how = Collecting("127.0.0.1", 0)
+            self.broker = start_collecting(parts, self.services, self.member, how)
             wait_until(lambda: self.services.collector.linked, "the collector's link")
 
     def restart(self):

@@ -128,7 +128,8 @@ def _list(folder: KitFolder = USUAL_KIT, as_json: AsJson = False) -> None:
     from station.cli.access.kit_listing import listed, print_listing
     from station.kit.folder import Kit
 
-    rows = [listed(record) for record, _ in Kit(folder).directory.standing()]
+    directory = Kit(folder).directory
+    rows = [listed(each, directory.removal_of(each.name)) for each in directory.records()]
     if as_json:
         print(json.dumps(rows))
     else:
@@ -139,6 +140,8 @@ def _list(folder: KitFolder = USUAL_KIT, as_json: AsJson = False) -> None:
 def send(url: ToCollector = None, data: ToFolder = None, folder: KitFolder = USUAL_KIT) -> None:
     """Tell a collector of new people, passwords, cards and revocations.
 
+    The kit learns in turn whom an admin has removed on the board.
+
     Example: tagtrail kit send --to https://tagtrail.local:8080
     """
     from station.cli.access.known_hospitals import check_everyone
@@ -148,6 +151,25 @@ def send(url: ToCollector = None, data: ToFolder = None, folder: KitFolder = USU
         raise RefusedError("say whom to tell; add --to https://HOST:PORT or --data DIR")
     tell(kit := Kit(folder), url, data)
     check_everyone(kit)
+
+
+@_kit.command("let-back")
+def let_back(
+    name: Annotated[str, typer.Argument(metavar="NAME", help="A station's or a person's name.")],
+    url: ToCollector = None,
+    data: ToFolder = None,
+    folder: KitFolder = USUAL_KIT,
+) -> None:
+    """Overrule a removal that an admin made on the board.
+
+    Example: tagtrail kit let-back entrance --to https://tagtrail.local:8080
+    """
+    from station.kit.folder import Kit
+
+    with Kit.changing(folder) as kit:
+        record = kit.let_back(name)
+    print(f"{record.name} is let back in, in the kit.")
+    tell(kit, url, data)
 
 
 _BrokerFolder = Annotated[

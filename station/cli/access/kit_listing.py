@@ -10,11 +10,12 @@ from rich.table import Table
 
 from station.kit.access_log import Access
 from station.kit.records import Machine, Record
+from station.kit.removals import Removal
 
 _UNLIMITED_WIDTH = 1000
 
 
-def listed(record: Record) -> dict[str, Any]:
+def listed(record: Record, removal: Removal | None = None) -> dict[str, Any]:
     if isinstance(record, Machine):
         kind, roles, ways = str(record.duty), list(map(str, record.roles)), []
     else:
@@ -27,6 +28,7 @@ def listed(record: Record) -> dict[str, Any]:
         "hospital": record.hospital,
         "signs_in_by": ways,
         "revoked": record.revoked,
+        "removed_by": removal.by if removal else None,
         "take_over_after_s": record.take_over_after_s if isinstance(record, Machine) else None,
     }
 
@@ -44,11 +46,17 @@ def print_listing(rows: Sequence[dict[str, Any]]) -> None:
                 ", ".join(row["roles"]),
                 row["hospital"] or "",
                 ", ".join(row["signs_in_by"]),
-                "REVOKED" if row["revoked"] else "in force",
+                _state_of(row),
             )
             for row in sorted(rows, key=lambda row: row["kind"] == "person")
         ),
     )
+
+
+def _state_of(row: dict[str, Any]) -> str:
+    if row["revoked"]:
+        return "REVOKED"
+    return "in force" if row["removed_by"] is None else f"REMOVED by {row['removed_by']}"
 
 
 def logged(access: Access) -> dict[str, Any]:

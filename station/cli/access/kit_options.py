@@ -29,6 +29,7 @@ HospitalCode = Annotated[
 def tell(kit: "Kit", url: str | None, folder: Path | None) -> None:
     """Pass the kit's records on, or say that this remains to be done."""
     from station.cli.access.known_hospitals import remember
+    from station.cli.access.removals import tell_of_removals
     from station.kit.delivery import deliver_to_collector, deliver_to_folder
 
     try:
@@ -40,6 +41,7 @@ def tell(kit: "Kit", url: str | None, folder: Path | None) -> None:
         raise RefusedError(f"NOT yet in force: {error}, then run 'tagtrail kit send'") from error
     if url or folder:
         print(f"{url or folder} has been told. Stations learn of it as they connect.")
+        tell_of_removals(kit)
     elif kit.machines():
         print(
             "Machines that are already enrolled do not know yet. Tell the collector with "

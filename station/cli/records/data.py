@@ -1,5 +1,6 @@
 """tagtrail backup, restore, verify and purge"""
 
+import shlex
 import sys
 from contextlib import closing
 from pathlib import Path
@@ -49,9 +50,18 @@ def restore(
     Example: tagtrail restore march.tagtrail --data restored
     """
     from station.field import backup
+    from station.kit.delivery import belongs_to_a_kit
 
     checked = backup.restore(file, data, database_url)
     print(f"Restored {checked.events:,} events to {data}. Stations send the rest as they connect.")
+    if belongs_to_a_kit(data):
+        print(
+            "Its list of stations and people may be old: anyone revoked or removed since the "
+            "backup could be let in.\nEach station hands over the newest list that it has seen. "
+            "To bring revocations up to date for certain,\nrun this where the kit is, or give "
+            f"--to the running collector:\n    tagtrail kit send --data {shlex.quote(str(data))}\n"
+            "Guests who were removed since the backup are back too: look at Guests on the board."
+        )
 
 
 @app.command()

@@ -85,6 +85,7 @@ def _import(
     refusals = []
     with Node.for_command(data, create=True, keep=keep_receiving) as node:
         enrolled = transfer.enrolment_for(node, enrolment)
+        transfer.learn_access(node, files, enrolled)
         # One station's bad file must not keep out the others'.
         for file in files:
             try:

@@ -19,6 +19,7 @@ from station.web.board.in_use import views_in_use
 from station.web.board.latest import Latest, Row
 from station.web.board.scene import Scene, scene_of
 from station.web.command.bags import bags_view
+from station.web.entrance.access_list import access_list, list_doubt
 from station.web.guests.views import guests_view
 from station.web.http.access import Permission, Visitor
 from station.web.http.contact import Contact, contact_of
@@ -79,6 +80,8 @@ _PARTS = {
     "bags": _Part(AT_SCENE, _locked(bags_view)),
     "in_use": _Part(PATIENTS, _locked(views_in_use)),
     "guests": _Part((Permission.COMMAND,), _locked(guests_view)),
+    "access": _Part((Permission.ADMIN,), lambda s, _: access_list(s), of_incident=False),
+    "list_doubt": _Part((Permission.COMMAND,), lambda s, _: list_doubt(s), of_incident=False),
 }
 PART_NAMES = (*_PARTS, "latest")
 

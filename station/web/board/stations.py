@@ -6,6 +6,7 @@ from station.collector.roster import StationState
 from station.incident.events.base import Moment
 from station.journal.database import JournalError
 from station.sync.messages import SILENCE_MS
+from station.web.entrance.access_list import list_doubt
 from station.web.http.wire import Time, time_of
 from station.web.services import Services
 
@@ -36,6 +37,8 @@ class StationView:
     screen: str | None = None
     revoked: bool = False
     place: str | None = None
+    # Another collector serves it, and knows the rest.
+    elsewhere: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -72,11 +75,14 @@ def network(services: Services) -> Network:
             set_aside = node.journal.set_aside_count()
     except JournalError:
         set_aside = None
+    rivalry = collector.rivalry if collector else None
     return Network(
         collector=collector is not None,
         linked=collector.linked if collector else _follows(services),
         fault=node.fault,
-        notices=tuple(node.notices),
+        notices=tuple(
+            filter(None, [*node.notices, list_doubt(services), rivalry and rivalry.words])
+        ),
         set_aside=set_aside,
         stations=[_view(state) for state in collector.stations()] if collector else [],
         phones=_phones(services),
@@ -116,7 +122,14 @@ def last_heard(state: StationState) -> Moment | None:
 def _view(state: StationState) -> StationView:
     status, heard = state.status, time_of(last_heard(state))
     if status is None:
-        return StationView(state.name, state.online, heard, state.twin, revoked=state.revoked)
+        return StationView(
+            state.name,
+            state.online,
+            heard,
+            state.twin,
+            revoked=state.revoked,
+            elsewhere=state.elsewhere,
+        )
     return StationView(
         state.name,
         state.online,

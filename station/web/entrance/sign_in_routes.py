@@ -58,11 +58,19 @@ class SignedRecord(BaseModel):
 
 class Records(BaseModel):
     records: list[SignedRecord] = Field(max_length=100)
+    proof: str | None = Field(
+        None,
+        max_length=200,
+        description="The kit's signature of `challenge`. With it, `records` may hold removals.",
+    )
+    last: bool = Field(False, description="With `proof`: the kit has now sent all that it has.")
 
 
 class Taken(BaseModel):
     new: int
     hospitals: dict[str, str] = Field(description="The agency's list: each name by its code.")
+    challenge: str = ""
+    removals: list[SignedRecord] = Field(default=[], description="From boards. Only for `last`.")
 
 
 class LogEntry(BaseModel):
@@ -135,11 +143,18 @@ async def me(visitor: Annotated[Visitor, needs()]) -> Me:
 def take_records(given: Records, gate: _Enrolled, services: Running) -> Taken:
     """For `tagtrail kit send`. The authority's signature stands in for signing in."""
     records = [Signed(record.text, record.signature) for record in given.records]
-    if not all(map(gate.member.directory.is_genuine, records)):
+    member = gate.member
+    proved = given.proof is not None and member.directory.is_proof(member.challenge, given.proof)
+    if not (proved or (given.proof is None and all(map(member.directory.is_genuine, records)))):
         raise HTTPException(403, "these records are not signed by this agency's kit")
     with services.node.reading() as picture:
         hospitals = names_of(picture.hospitals) if records else {}
-    return Taken(new=gate.member.take(records), hospitals=hospitals)
+    taken = Taken(new=member.take(records), hospitals=hospitals, challenge=member.challenge)
+    if proved and given.last:
+        taken.removals = [SignedRecord(**asdict(each)) for each in member.directory.words()]
+        if services.door:
+            services.door.settle()
+    return taken
 
 
 @router.get("/api/v1/access/log", responses={409: {}})

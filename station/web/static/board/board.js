@@ -9,6 +9,7 @@ import { showLink } from "../shared/link.js";
 import { useLooks } from "../shared/looks.js";
 import { duration } from "../shared/time.js";
 import { counted, incidentName } from "../shared/words.js";
+import { collectorNotices } from "./access.js";
 import { act, draftNotices, toastFailure } from "./dialogs.js";
 import { closedNotices, unsortedNotice } from "./filing.js";
 import { follow, incident, link, may, nowMs, page, query, state } from "./live.js";
@@ -95,6 +96,7 @@ function notices() {
     );
   return [
     unsortedNotice(),
+    collectorNotices(),
     shown &&
       !state.as_asked &&
       h("p.notice.warn", "The incident in this page's address is not known here. This is another."),
@@ -167,7 +169,7 @@ function keepIncident() {
 onFailure(toastFailure);
 wireBar();
 follow(
-  [...new Set(["incidents", "unsorted", "level", "in_use", ...view.parts])],
+  [...new Set(["incidents", "unsorted", "level", "list_doubt", "in_use", ...view.parts])],
   (changed) => {
     if (changed.includes("incident") || changed.includes("incidents")) keepIncident();
     view.onNews?.(changed, redraw);

@@ -31,6 +31,8 @@ export function linkOf({ stale, silenceMs, refusal }, contact) {
     return { kind: "revoked", short: "Revoked", long };
   }
   if (contact.in_touch) return { kind: "live", short: "Live" };
+  if (contact.rival)
+    return { kind: "apart", short: "No link", long: `MAY BE BEHIND. ${contact.rival}` };
   if (contact.collector) {
     const long =
       "No link to the stations: the broker cannot be reached. Their newest scans are missing here.";

@@ -39,7 +39,10 @@ def test_a_patients_photo_is_for_those_who_see_their_details_and_each_look_is_lo
 
     assert {role: seen(http) for role, http in people.items()} == {
         **dict.fromkeys(("admin", "command", "scene"), list(whose)),  # noqa: RUF024
-        "hospital": ["TAG1"], "guest": ["TAG4"], "reunification": [], "viewer": [],
+        "hospital": ["TAG1"],
+        "guest": ["TAG4"],
+        "reunification": [],
+        "viewer": [],
     }
     looks = [e for e in read_access_log(machine.desk.data) if e.what == f"GET {API}/{{photo}}"]
     assert {each.about["tag"] for each in looks if each.who == "scene"} == set(whose)

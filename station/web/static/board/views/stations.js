@@ -3,13 +3,14 @@
 import { isLoopback } from "../../shared/display.js";
 import { h } from "../../shared/dom.js";
 import { inWords } from "../../shared/words.js";
+import { accessCard } from "../access.js";
 import { may, state } from "../live.js";
 import { pill } from "../marks.js";
 import { card, empty, table } from "../parts.js";
 import { health } from "../summary.js";
 import { age, clock } from "../time.js";
 
-export const parts = ["network"];
+export const parts = may("admin") ? ["network", "access"] : ["network"];
 export const worksWithoutIncident = true;
 
 const PHONE_HEADINGS = ["Who", "Where", "Last heard", ["Acts waiting", "number"]];
@@ -59,6 +60,7 @@ export function render() {
         Object.entries(facts).map(([name, value]) => [h("dt", name), h("dd", value)]),
       ),
     ),
+    accessCard(),
   ];
 }
 
@@ -79,6 +81,7 @@ function row(station) {
   } = station;
   const remarks = [
     fault,
+    station.elsewhere && "Served by the other collector, whose board shows its readers.",
     twin && "Two machines use this name. Give one another id.",
     ...notices,
   ].filter(Boolean);
