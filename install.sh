@@ -9,8 +9,6 @@ home=/opt/tagtrail
 packages="python3-venv python3-dev gcc libc6-dev swig libpcsclite-dev"
 extras=keyboard,pcsc
 only_look=
-# The build fetches the phones' barcode reader with it. One from elsewhere will do.
-command -v npm >/dev/null || packages="$packages npm"
 
 fail() {
     echo "install.sh: $1" >&2
@@ -60,15 +58,20 @@ apt-get update -qq || fail "apt cannot reach its servers; check the internet con
 # Only Raspberry Pi OS has these: the pins' driver, and the Pi camera's.
 optional=python3-lgpio
 case "$*" in *picamera*) optional="$optional python3-picamera2" ;; esac
+# The build fetches the phones' barcode reader with it. One from elsewhere will do.
+command -v npm >/dev/null || optional="$optional npm"
 for package in $optional; do
     if apt-cache show "$package" >/dev/null 2>&1; then packages="$packages $package"; fi
 done
 # shellcheck disable=SC2086
-DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $packages
+DEBIAN_FRONTEND=noninteractive python3 "$source/station/field/upgrade/switch.py" unwatched \
+    apt-get install -y -qq --no-install-recommends $packages
 if command -v raspi-config >/dev/null; then
     case "$*" in *rc522* | */dev/spidev*) raspi-config nonint do_spi 0 ;; esac
     case "$*" in */dev/i2c-*) raspi-config nonint do_i2c 0 ;; esac
 fi
 python3 -m venv --system-site-packages "$home"
 pip_install "$home" "${source}[$extras]"
+# A bundle on a stick must be newer than this.
+date +%s >"$home/built"
 exec "$home/bin/tagtrail" install "$@"

@@ -7,6 +7,9 @@ nats-server nginx-light pcscd postgresql python3-dev swig systemd vsmartcard-vpc
 # A Node from elsewhere will do, and Debian's would replace it.
 command -v npm >/dev/null || wanted="$wanted npm"
 
+# Those that are named are installed in their place.
+[ $# = 0 ] || wanted=$*
+
 missing() {
     for package in $wanted; do
         dpkg-query -W -f '${Status}' "$package" 2>/dev/null | grep -q 'ok installed' ||

@@ -9,7 +9,7 @@ from typing import Any
 from typer.core import TyperGroup
 
 from station.cli.access import kit, people, setup
-from station.cli.hardware import decode, doctor, install, readers
+from station.cli.hardware import decode, doctor, install, readers, upgrade
 from station.cli.preparing import alerts, cards, hospitals, links, plans, tags, units
 from station.cli.records import data, export, report, transfer
 from station.cli.running import collector, promote, station
@@ -30,7 +30,7 @@ TASKS = {
         links,
     ),
     "Say who and what may take part": (kit, people),
-    "Set up machines and readers": (install, readers, doctor, decode),
+    "Set up machines and readers": (install, upgrade, readers, doctor, decode),
     "Run a station or a collector": (station, collector, promote),
     "Work an incident": (incidents, patients, manifest, paper, transfer),
     "Report, export and keep the data": (report, export, data),

@@ -5,6 +5,7 @@ import shlex
 import shutil
 import subprocess
 from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -16,10 +17,12 @@ from station.field.system_files import (
     SERVICE,
     Choices,
     File,
+    Files,
     Link,
     files_for,
     packages_for,
 )
+from station.field.upgrade.switch import watchdog_paused
 from station.incident.errors import RefusedError
 
 REAL_ROOT = Path("/")
@@ -39,16 +42,12 @@ def require_fit_machine() -> None:
         )
 
 
-def steps_for(choices: Choices, root: Path) -> list[Step]:
+def steps_for(choices: Choices, root: Path, *, offline: bool = False) -> list[Step]:
     """Only what is needed, so that a second run changes no file."""
-    steps = [
-        Step(f"{'remove' if wanted is None else 'write'} {path}", partial(_put, path, wanted))
-        for name, wanted in files_for(choices, root).items()
-        if not _is_in_place(path := _within(root, name), wanted)
-    ]
+    steps = file_steps(files_for(choices, root), root)
     if root != REAL_ROOT:
         return steps
-    packages = missing_packages(choices, root)
+    packages = [] if offline else missing_packages(choices, root)
     before = [["apt-get", "install", "-y", "-qq", "--no-install-recommends", *packages]]
     before, after = before if packages else [], []
     # Not so in a chroot, where an image is being made.
@@ -62,6 +61,14 @@ def steps_for(choices: Choices, root: Path) -> list[Step]:
         ]
         after += [["systemctl", "restart", KIOSK]] if kiosk else []
     return [*map(_running, before), *steps, *map(_running, after)]
+
+
+def file_steps(files: Files, root: Path) -> list[Step]:
+    return [
+        Step(f"{'remove' if wanted is None else 'write'} {path}", partial(_put, path, wanted))
+        for name, wanted in files.items()
+        if not _is_in_place(path := _within(root, name), wanted)
+    ]
 
 
 def missing_packages(choices: Choices, root: Path) -> list[str]:
@@ -126,7 +133,10 @@ def _put(path: Path, wanted: File | Link | None) -> None:
 def _running(command: list[str]) -> Step:
     def run() -> None:
         environment = {**os.environ, "DEBIAN_FRONTEND": "noninteractive"}
-        if subprocess.run(command, env=environment, umask=0o022).returncode:
+        # Packages' scripts make systemd reload too.
+        with watchdog_paused() if {"apt-get", "daemon-reload"} & set(command) else nullcontext():
+            failed = subprocess.run(command, env=environment, umask=0o022).returncode
+        if failed:
             cure = "see 'journalctl -u tagtrail'" if SERVICE in command else "see its message above"
             raise RefusedError(f"'{shlex.join(command)}' failed; {cure}, then run this again")
 

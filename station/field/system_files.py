@@ -2,17 +2,22 @@
 
 import json
 import tomllib
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from importlib import resources
 from pathlib import Path
 from string import Template
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from msgspec import structs
 
+from firmware_bridge.profiles import load_catalogue
+from firmware_bridge.specs import parse_spec, pins_profile
 from station.incident.errors import RefusedError
+from station.incident.tags import TagRules
 from station.kit.enrolment import Enrolment, EnrolmentFile
+from station.kit.machine_setup import check_wifi
+from station.sync.address import parse_brokers
 
 PROGRAM = "opt/tagtrail/bin/tagtrail"
 ENROLMENT = "etc/tagtrail/enrolment"
@@ -25,9 +30,22 @@ _CONFIG_HEAD = (
 )
 _HTTP_PORTS = {"collector": 8080, "station": 8081}
 _PAGES = {"collector": "board", "station": "station"}
+_WIFI = "etc/NetworkManager/system-connections/tagtrail.nmconnection"
+_NAMES = "etc/NetworkManager/dnsmasq-shared.d/tagtrail.conf"
+
+_FOR_READERS = ["pcscd", "libccid"]
+# For names in other scripts, on the screen and in reports, which any machine can print.
+_FONTS = ["fonts-dejavu-core", "fonts-droid-fallback"]
+_FOR_KIOSK = ["cage", "xwayland", "chromium", "kbd", "libpam-systemd"]
+_FOR_WIFI = ["network-manager", "wpasupplicant"]
+_FOR_COUNTRY = ["iw", "rfkill"]
+_FOR_ACCESS_POINT = ["dnsmasq-base"]
+# An image may become any machine, and has no internet by then.
+ALL_PACKAGES = _FOR_READERS + _FONTS + _FOR_KIOSK + _FOR_WIFI + _FOR_COUNTRY + _FOR_ACCESS_POINT
 
 _SAME_EVERYWHERE = {
     f"{_UNITS}/tagtrail-prepare.service": "system/tagtrail-prepare.service",
+    f"{_UNITS}/tagtrail-upgrade@.service": "system/tagtrail-upgrade@.service",
     "etc/systemd/system.conf.d/tagtrail-watchdog.conf": "system/watchdog.conf",
     "etc/sysusers.d/tagtrail.conf": "system/sysusers.conf",
     "etc/tmpfiles.d/tagtrail.conf": "system/tmpfiles.conf",
@@ -58,15 +76,11 @@ class WiFi:
     name: str
     password: str
     access_point: bool
+    # None leaves it to the system's own setting.
+    country: str | None = None
 
     def __post_init__(self) -> None:
-        if not 1 <= len(self.name.encode(errors="replace")) <= 32 or not self.name.isprintable():
-            raise RefusedError("a Wi-Fi network's name has 1 to 32 bytes; correct --wifi")
-        password = self.password
-        if not (8 <= len(password) <= 63 and password.isascii() and password.isprintable()):
-            raise RefusedError(
-                "a Wi-Fi password is one line of 8 to 63 ASCII characters; correct it"
-            )
+        check_wifi(self.name, self.password)
 
 
 @dataclass(frozen=True)
@@ -74,10 +88,43 @@ class Choices:
     """What is None or missing stays as an earlier install left it."""
 
     enrolment: Enrolment
-    # For the command's table in the configuration.
+    # For the command's table in the configuration. An empty list takes one out.
     options: Mapping[str, object]
     kiosk: bool | None
     wifi: WiFi | None
+    cable_only: bool = False
+    time_zone: str | None = None
+
+    @classmethod
+    def in_file(cls, enrolment: Enrolment) -> Self:
+        """A file from 'tagtrail setup' says all, so what it leaves empty is taken out."""
+        setup = enrolment.file.setup
+        if setup is None:
+            return cls(enrolment, {}, None, None)
+        fitted, network = setup.fittings, setup.wifi
+        options = {
+            "reader": list(fitted.readers),
+            "signals": fitted.signals or [],
+            "tag-pattern": list(setup.tag_patterns),
+            "broker": list(fitted.brokers),
+        }
+        check_options(fitted.readers, fitted.signals, setup.tag_patterns, fitted.brokers)
+        wifi = None
+        if network:
+            wifi = WiFi(network.name, network.password, fitted.access_point, network.country)
+        return cls(enrolment, options, fitted.kiosk, wifi, wifi is None, setup.time_zone)
+
+    def overruled(
+        self, options: Mapping[str, object], kiosk: bool | None, wifi: WiFi | None
+    ) -> Self:
+        if wifi and self.wifi:
+            wifi = replace(wifi, country=self.wifi.country)
+        return replace(
+            self,
+            options={**self.options, **options},
+            kiosk=self.kiosk if kiosk is None else kiosk,
+            wifi=wifi or self.wifi,
+        )
 
     @property
     def command(self) -> str:
@@ -87,9 +134,37 @@ class Choices:
         return (root / _UNITS / KIOSK).exists() if self.kiosk is None else self.kiosk
 
 
+def check_options(
+    readers: Sequence[str], signals: str | None, patterns: Sequence[str], urls: Sequence[str]
+) -> None:
+    """Now, rather than in a service that fails at every start."""
+    catalogue = load_catalogue(None)
+    for reader in readers:
+        parse_spec(reader, catalogue)
+    if signals:
+        pins_profile(signals, catalogue)
+    TagRules(list(patterns))
+    parse_brokers(list(urls), enrolled=True)
+
+
+def files_before_enrolling() -> Files:
+    """What lets a machine take its file from the boot partition."""
+    return {"usr/local/bin/tagtrail": Link(f"/{PROGRAM}"), **_enabled("tagtrail-enrol.service")}
+
+
+def files_of_an_image() -> Files:
+    return files_before_enrolling() | {
+        f"{_UNITS}/userconfig.service.d/no-prompt.conf": _shipped("system/no-prompt.conf"),
+        # That prompt would have switched it on when it was answered.
+        f"{_UNITS}/getty.target.wants/getty@tty1.service": Link(
+            "/lib/systemd/system/getty@.service"
+        ),
+    }
+
+
 def files_for(choices: Choices, root: Path) -> Files:
     command = choices.command
-    earlier = _earlier_options(root / _CONFIG, command)
+    earlier = options_in_force(root, command)
     options = {
         "data": "/var/lib/tagtrail",
         "enrolment": f"/{ENROLMENT}",
@@ -98,13 +173,16 @@ def files_for(choices: Choices, root: Path) -> Files:
         **earlier,
         **choices.options,
     }
+    if command == "collector" and (choices.kiosk is not None or choices.has_kiosk(root)):
+        options["own-screen"] = choices.has_kiosk(root) or []
+    options = {key: value for key, value in options.items() if value != []}
     transfer = "import" if command == "collector" else "export -o"
     files: Files = {path: _shipped(source) for path, source in _SAME_EVERYWHERE.items()}
     files[ENROLMENT] = File(_with_wifi(choices).as_bytes(), secret=True)
     # Left alone if it would say the same, which keeps the comments that were added.
     text = (root / _CONFIG).read_bytes() if options == earlier else _as_toml(command, options)
     files[_CONFIG] = File(text, secret=True)
-    files["usr/local/bin/tagtrail"] = Link(f"/{PROGRAM}")
+    files |= files_before_enrolling()
     files[f"{_UNITS}/tagtrail-stick@.service"] = _shipped(
         "system/tagtrail-stick@.service", transfer=transfer
     )
@@ -112,26 +190,29 @@ def files_for(choices: Choices, root: Path) -> Files:
     kiosk = _enabled(KIOSK, page=f"http://127.0.0.1:{options['http-port']}/{_PAGES[command]}")
     kiosk["etc/pam.d/tagtrail-kiosk"] = _shipped("system/kiosk.pam")
     files |= kiosk if choices.has_kiosk(root) else dict.fromkeys(kiosk)
-    return files | (_wifi_files(choices.wifi) if choices.wifi else {})
+    # A zone that this system does not know leaves the old one in place.
+    if choices.time_zone and (root / "usr/share/zoneinfo" / choices.time_zone).is_file():
+        files["etc/localtime"] = Link(f"/usr/share/zoneinfo/{choices.time_zone}")
+        files["etc/timezone"] = File(f"{choices.time_zone}\n".encode())
+    if choices.wifi:
+        return files | _wifi_files(choices.wifi)
+    return files | dict.fromkeys([_WIFI, _NAMES] if choices.cable_only else [])
 
 
 def _with_wifi(choices: Choices) -> EnrolmentFile:
     """The service cannot read NetworkManager's files, and invitations name the network."""
-    file, wifi = choices.enrolment.file, choices.wifi
+    file, wifi = structs.replace(choices.enrolment.file, setup=None), choices.wifi
     if wifi and choices.enrolment.machine.may_collect:
         return structs.replace(file, wifi=(wifi.name, wifi.password))
     return file
 
 
 def packages_for(choices: Choices, root: Path) -> list[str]:
-    packages = ["pcscd", "libccid"] if choices.command == "station" else []
-    # For names in other scripts, on the screen and in reports, which any machine can print.
-    packages += ["fonts-dejavu-core", "fonts-droid-fallback"]
-    if choices.has_kiosk(root):
-        packages += ["cage", "xwayland", "chromium", "kbd", "libpam-systemd"]
-    if choices.wifi:
-        packages += ["network-manager", "wpasupplicant"]
-        packages += ["dnsmasq-base"] if choices.wifi.access_point else []
+    packages = (_FOR_READERS if choices.command == "station" else []) + _FONTS
+    packages += _FOR_KIOSK if choices.has_kiosk(root) else []
+    if wifi := choices.wifi:
+        packages += _FOR_WIFI + (_FOR_COUNTRY if wifi.country else [])
+        packages += _FOR_ACCESS_POINT if wifi.access_point else []
     return packages
 
 
@@ -149,12 +230,16 @@ def _wifi_files(wifi: WiFi) -> Files:
         ssid="".join(f"{byte};" for byte in wifi.name.encode()),
         password=wifi.password.replace("\\", "\\\\").replace(" ", "\\s"),
     )
-    return {
-        "etc/NetworkManager/system-connections/tagtrail.nmconnection": File(profile.content, True),
-        "etc/NetworkManager/dnsmasq-shared.d/tagtrail.conf": (
-            _shipped("system/dnsmasq.conf") if wifi.access_point else None
-        ),
+    files: Files = {
+        _WIFI: File(profile.content, secret=True),
+        _NAMES: _shipped("system/dnsmasq.conf") if wifi.access_point else None,
     }
+    if wifi.country:
+        files |= _enabled("tagtrail-radio.service", country=wifi.country)
+        files["etc/modprobe.d/tagtrail-country.conf"] = _shipped(
+            "system/country.conf", country=wifi.country
+        )
+    return files
 
 
 def _shipped(source: str, **values: str) -> File:
@@ -162,7 +247,8 @@ def _shipped(source: str, **values: str) -> File:
     return File((Template(text).substitute(values) if values else text).encode())
 
 
-def _earlier_options(file: Path, command: str) -> dict[str, object]:
+def options_in_force(root: Path, command: str) -> dict[str, object]:
+    file = root / _CONFIG
     try:
         table = tomllib.loads(file.read_text("utf-8-sig")).get(command, {})
         return {key.replace("_", "-"): value for key, value in table.items()}

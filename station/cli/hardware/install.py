@@ -23,7 +23,7 @@ def install(
             "--enrolment",
             "--enrollment",
             metavar="FILE",
-            help="This machine's file from 'tagtrail enroll'. It says what the machine is.",
+            help="This machine's file from 'tagtrail setup' or 'enroll'. It says what it is.",
         ),
     ] = None,
     readers: Annotated[
@@ -54,6 +54,9 @@ def install(
         Path,
         typer.Option(metavar="DIR", help="Write the files under this folder, and run nothing."),
     ] = Path("/"),
+    offline: Annotated[
+        bool, typer.Option("--offline", help="Install no packages; name those that are missing.")
+    ] = False,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Only say what it would do.")] = False,
 ) -> None:
     """Set a Raspberry Pi up to be a station or collector whenever it is switched on.
@@ -64,7 +67,7 @@ def install(
     Example: tagtrail install --enrolment entrance.enrolment --signals pi4 --kiosk --dry-run
     """
     from station.field import installing
-    from station.field.system_files import ENROLMENT, PROGRAM, Choices, WiFi
+    from station.field.system_files import ENROLMENT, PROGRAM, Choices, WiFi, check_options
     from station.kit.enrolment import Enrolment
 
     root = root.resolve()
@@ -84,15 +87,14 @@ def install(
         raise RefusedError("only a collector can be the access point; remove --access-point")
     if wifi is None and (access_point or wifi_password_file):
         raise RefusedError("the network needs a name; add --wifi NAME")
-    _check(readers or [], signals, tag_patterns or [], brokers or [])
+    check_options(readers or [], signals, tag_patterns or [], brokers or [])
     given = {"reader": readers, "signals": signals, "tag-pattern": tag_patterns, "broker": brokers}
-    choices = Choices(
-        enrolled,
+    choices = Choices.in_file(enrolled).overruled(
         {key: value for key, value in given.items() if value},
         kiosk,
         None if wifi is None else WiFi(wifi, _password(wifi_password_file), access_point),
     )
-    steps = installing.steps_for(choices, root)
+    steps = installing.steps_for(choices, root, offline=offline)
     for step in steps:
         print(f"would {step.words}" if dry_run else step.words, flush=True)
         if not dry_run:
@@ -106,26 +108,12 @@ def install(
         )
     else:
         print(f"{root} is set up as {machine.name}.")
-    if not is_this_machine and (
+    if offline and (missing := installing.missing_packages(choices, root)):
+        print(f"Not installed: {' '.join(missing)}. With internet, run 'sudo tagtrail install'.")
+    elif not is_this_machine and (
         installing.missing_packages(choices, root) or not (root / PROGRAM).exists()
     ):
         print("It still lacks software: start it, and there run 'sudo ./install.sh'.")
-
-
-def _check(readers: list[str], signals: str | None, patterns: list[str], urls: list[str]) -> None:
-    """Now, rather than in a service that fails at every start."""
-    from firmware_bridge.profiles import load_catalogue
-    from firmware_bridge.specs import parse_spec, pins_profile
-    from station.incident.tags import TagRules
-    from station.sync.address import parse_brokers
-
-    catalogue = load_catalogue(None)
-    for reader in readers:
-        parse_spec(reader, catalogue)
-    if signals:
-        pins_profile(signals, catalogue)
-    TagRules(patterns)
-    parse_brokers(urls, enrolled=True)
 
 
 def _password(file: Path | None) -> str:

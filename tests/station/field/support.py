@@ -5,14 +5,14 @@ from contextlib import redirect_stdout
 
 import typer
 
-from station.cli.hardware import install
+from station.cli.hardware import install, upgrade
 from station.cli.records import data, transfer
 from station.incident.events.lifecycle import IncidentClosed
 from station.incident.events.patient import Described, Details
 from station.journal.node import Node
 
 _app = typer.Typer()
-for module in (data, install, transfer):
+for module in (data, install, transfer, upgrade):
     _app.add_typer(module.app)
 _command = typer.main.get_command(_app)
 

@@ -62,7 +62,8 @@ def settings(file):
 
 def verify(root):
     units = [str(root / UNITS / name) for name in ("tagtrail.service", "tagtrail-kiosk.service")]
-    units.append(str(root / UNITS / "tagtrail-stick@sda1.service"))
+    others = ("stick@sda1", "upgrade@sda1", "enrol")
+    units += [str(root / UNITS / f"tagtrail-{name}.service") for name in others]
     command = [program("systemd-analyze", "systemd"), "verify", f"--root={root}", "--man=no"]
     result = subprocess.run([*command, *units], capture_output=True, text=True)
     return result.returncode, result.stdout + result.stderr
@@ -76,7 +77,8 @@ def test_the_units_pass_systemd_analyze_verify(request, root, machine):
     assert "/opt/tagtrail/bin/tagtrail is not executable" in verify(root)[1]
     # It only looks whether the programs are there.
     names = ["cage", "chvt", "ln", "mount", "umount", "systemd-sysusers", "systemd-tmpfiles"]
-    for path in [root / "opt/tagtrail/bin/tagtrail", *(root / "usr/bin" / name for name in names)]:
+    own = [root / "opt/tagtrail/bin" / name for name in ("tagtrail", "python")]
+    for path in [*own, *(root / "usr/bin" / name for name in names)]:
         path.parent.mkdir(parents=True, exist_ok=True)
         path.touch(mode=0o755)
     assert verify(root) == (0, "")
@@ -182,7 +184,11 @@ def test_a_station_can_be_made_a_collector_and_its_screen_follows(root, entrance
     assert page() == "http://127.0.0.1:8081/station"
     install(root, *collector)
     assert page() == "http://127.0.0.1:8080/board"
-    assert "signals" not in (root / "etc/tagtrail/tagtrail.toml").read_text()
+    config = root / "etc/tagtrail/tagtrail.toml"
+    assert "signals" not in config.read_text()
+    assert "own-screen = true" in config.read_text()
+    install(root, "--no-kiosk")
+    assert "own-screen" not in config.read_text()
 
 
 def test_secrets_are_for_root_and_the_rest_is_readable_under_any_umask(root, collector, wifi):

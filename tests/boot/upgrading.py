@@ -1,0 +1,151 @@
+"""Upgrades, from the first release onwards."""
+
+import shutil
+import tempfile
+import zipfile
+from pathlib import Path
+
+import msgspec
+from msgspec import structs
+
+from station.field.image import card, program
+from station.field.image.foreign import run
+from station.field.system_files import files_of_an_image
+from station.field.upgrade import bundle
+from tests.boot import bench
+from tests.boot.guest import BUILD, Guest
+from tests.support.system import ROOT
+
+FIRST_RELEASE = "dd5b082"
+BUILT = "cat /opt/tagtrail/built"
+# Each is run when the package `station` is imported.
+SPOILS_THE_JOURNAL = """
+import sqlite3, sys
+journal = sqlite3.connect(sys.argv[sys.argv.index("--data") + 1] + "/journal.sqlite")
+journal.execute("drop table events")
+sys.exit("spoilt on purpose")
+"""
+FAILS_AS_THE_SERVICE = """
+import sys
+if "--config" in sys.argv:
+    sys.exit("fails on purpose")
+"""
+
+
+def old_card():
+    """The image's system with the first release's program, and nothing else of TagTrail's."""
+    if not (image := BUILD / f"{FIRST_RELEASE}.img").exists():
+        with tempfile.TemporaryDirectory(dir=BUILD) as scratch:
+            source, root = Path(scratch, "source"), Path(scratch, "root")
+            source.mkdir()
+            run("sh", "-c", 'git -C "$0" archive "$1" | tar -xC "$2"', ROOT, FIRST_RELEASE, source)
+            run("cp", "-al", BUILD / "image/root", root)
+            for name in files_of_an_image():
+                if "tagtrail" in name:
+                    (root / name).unlink()
+            wheels = BUILD / "image/wheels"
+            program.install(source, program.Libraries(ROOT / "constraints.txt", root, wheels))
+            (root / program.HOME / bundle.BUILT).unlink()
+            card.pack(BUILD / "base/base.img", root, draft := Path(scratch, "draft.img"))
+            draft.replace(image)
+    return bench.copy_of(image, "old")
+
+
+def signed_stick(later_s=0, spoilt_by=""):
+    """Today's bundle, or one that claims to be later and may be spoilt."""
+    manifest = bundle.manifest_of(bench.BUNDLE)
+    manifest = structs.replace(manifest, built=manifest.built + later_s)
+    with tempfile.TemporaryDirectory(dir=BUILD) as scratch:
+        made = Path(shutil.copy(bench.BUNDLE, scratch))
+        if later_s:
+            package = f"program/lib/python{manifest.python}/site-packages/station"
+            changes = {
+                "manifest.json": msgspec.json.encode(manifest),
+                f"program/{bundle.BUILT}": str(manifest.built),
+                f"{package}/__init__.py": spoilt_by,
+            }
+            with zipfile.ZipFile(made, "a") as archive:
+                gone = f"{package}/__pycache__/__init__."
+                archive.filelist = [
+                    entry
+                    for entry in archive.filelist
+                    if entry.filename not in changes and not entry.filename.startswith(gone)
+                ]
+                archive.NameToInfo = {entry.filename: entry for entry in archive.filelist}
+                for name, content in changes.items():
+                    archive.writestr(name, content)
+        bench.tagtrail("upgrade", "sign", made, "--kit", bench.KIT, "-o", scratch)
+        return bench.stick("TT-UPGRADE", Path(scratch, "tagtrail.upgrade")), str(manifest.built)
+
+
+def upgrade_by(guest, stick):
+    """Returns the note that it leaves on the stick."""
+    ended = "journalctl -b -o cat -u 'tagtrail-upgrade@*' | grep -cE '^(Finished|Failed to start)'"
+    before = guest.ask(f"{ended} || true")
+    guest.plug(stick)
+    guest.ask(f'while [ "$({ended})" = {before} ]; do sleep 10; done', timeout_s=2700)
+    guest.pull()
+    return run("mtype", "-i", stick, "::gate.txt")
+
+
+def upgrade():
+    """A station that the first release installed takes today's bundle, then one from a stick."""
+    card.put_on_boot(old := old_card(), bench.file_of("gate"))
+    with Guest(old, options=bench.BARE) as guest:
+        guest.ask(
+            "until [ -e /boot/firmware/gate.enrolment ]; do sleep 1; done\n"
+            "mv /boot/firmware/gate.enrolment /root\n"
+            f"/opt/tagtrail/bin/tagtrail install --enrolment /root/gate.* --reader {bench.SCANNER}"
+        )
+        assert "upgrade" not in guest.ask("tagtrail --help")
+        guest.wait_for_scanner()
+        assert guest.scan("OLD001X")
+        stick, built = signed_stick()
+        guest.plug(stick)
+        said = guest.ask(
+            "until mount -r LABEL=TT-UPGRADE /mnt 2>/dev/null; do sleep 1; done\n"
+            "python3 /mnt/tagtrail.upgrade; umount /mnt",
+            timeout_s=2700,
+        )
+        guest.pull()
+        assert "Upgraded to" in said and guest.ask(BUILT) == built
+        assert guest.scan("NEW002X")
+        print(f"  upgraded from {FIRST_RELEASE}", flush=True)
+
+        stick, built = signed_stick(later_s=60)
+        assert "gate: Upgraded to" in upgrade_by(guest, stick)
+        assert guest.ask(BUILT) == built
+        assert guest.scan("NEW003X")
+        tags = ["OLD001X", "NEW002X", "NEW003X"]
+        assert bench.events_about(guest, tags) == tags
+
+
+def fall_back():
+    """Bundles that do not start, and a power cut, leave the old version and all scans."""
+    tags = ["BEFORE1X", "BETWEEN2X", "AFTER3X"]
+    with Guest(bench.enrolled("gate"), options=bench.BARE) as guest:
+        guest.wait_for_scanner()
+        assert guest.scan(tags[0])
+        built = guest.ask(BUILT)
+        note = upgrade_by(guest, signed_stick(60, SPOILS_THE_JOURNAL)[0])
+        assert "does not start (spoilt on purpose); nothing was changed" in note
+        print("  a version that spoils the journal got only a copy", flush=True)
+
+        stick, spoilt = signed_stick(120, FAILS_AS_THE_SERVICE)
+        assert "the earlier one is back" in upgrade_by(guest, stick)
+        assert guest.ask(BUILT) == built
+        assert guest.scan(tags[1])
+        print("  a version that fails as the service was taken back", flush=True)
+
+        guest.plug(stick)
+        guest.ask(f'until [ "$({BUILT})" = {spoilt} ]; do sleep 2; done; sync', timeout_s=2700)
+        guest.cut_power()
+        guest.switch_on()
+        guest.wait_for_scanner()
+        assert guest.ask(BUILT) == built
+        assert guest.scan(tags[2])
+        assert bench.events_about(guest, tags) == tags
+        assert guest.ask("ls /opt /var/lib/tagtrail-upgrade | grep -v :").split() == [
+            "tagtrail",
+            "tried",
+        ]
