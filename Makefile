@@ -7,7 +7,7 @@ PIP := $(PINNED) $(BIN)/python -m pip install --quiet --disable-pip-version-chec
 # The tests start hundreds of processes, and each would compile the source anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint bench packages constraints
+.PHONY: demo test test-boot image lint bench packages constraints
 
 demo: $(VENV)/.installed
 	@exec $(BIN)/tagtrail demo $(ARGS)
@@ -15,6 +15,13 @@ demo: $(VENV)/.installed
 test: $(VENV)/.installed-dev node_modules/.installed
 	npm test --silent
 	$(BIN)/pytest -n 3 --dist worksteal $(ARGS)
+
+# Boots the image under emulation. ARGS names steps; see docs/image.md.
+test-boot: $(VENV)/.installed-dev
+	$(BIN)/python -m tests.boot $(ARGS)
+
+image: $(VENV)/.installed
+	$(BIN)/python -m station.field.image "$(BASE)"
 
 lint: $(VENV)/.installed-dev node_modules/.installed
 	$(BIN)/ruff check .
