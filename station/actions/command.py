@@ -7,7 +7,7 @@ from msgspec import structs
 from station.actions.acts import Act, Author, Draft, drafting, record
 from station.incident.command import records
 from station.incident.command.headcount import headcount_of
-from station.incident.command.plan import NOTIFICATIONS
+from station.incident.command.plan import END_NOTICES, NOTIFICATIONS
 from station.incident.errors import NotFoundError
 from station.incident.events.base import EventId
 from station.incident.events.command import (
@@ -54,9 +54,9 @@ def assign_role(by: Author, role: str, holder: str | None) -> Act:
 def tick(by: Author, checklist: str, duty: str, *, done: bool) -> Act:
     """It is signed by whoever is signed in, or else by the role's holder."""
     with drafting(by) as draft:
-        if checklist != NOTIFICATIONS:
-            _require_role(draft, checklist)
-        role = "command" if checklist == NOTIFICATIONS else checklist
+        role = "command"
+        if checklist not in (NOTIFICATIONS, END_NOTICES):
+            _require_role(draft, role := checklist)
         holder = records.role_holders(draft.incident).get(role)
         draft.add(DutyTicked(checklist, duty, done, holder.by if holder and not by.who else None))
         return draft.record("Ticked." if done else "Tick removed.")

@@ -7,7 +7,7 @@ from typing import TypeVar
 from station.exchange.rows import Row
 from station.exchange.tables import Column, read_table
 from station.incident.errors import RefusedError
-from station.incident.events.agency import Unit, UnitKind
+from station.incident.events.agency import FullKind, Unit
 from station.incident.events.base import MAX_CODE_CHARS
 from station.incident.tags import checked_tag
 
@@ -28,18 +28,21 @@ _LINK_COLUMNS = (
     Column("tag", ("tag number", "tag no", "tag id", "number", "barcode"), required=True),
 )
 
-_KIND_WORDS: dict[UnitKind, tuple[str, ...]] = {
+_KIND_WORDS: dict[FullKind, tuple[str, ...]] = {
     "als": ("advanced life support", "als ambulance", "als transport", "medic", "paramedic"),
     "bls": ("basic life support", "bls ambulance", "bls transport"),
     "helicopter": ("helo", "heli", "air", "air ambulance", "hems"),
     "bus": ("ambulance bus", "ambubus", "coach"),
     "police": ("law enforcement", "police car"),
     "private": ("private car", "private vehicle", "pov"),
-    "other": ("engine", "ladder", "truck", "suppression", "supervisor"),
+    "engine": ("fire engine", "pumper", "suppression", "suppression unit"),
+    "strike_team": ("strike team",),
+    "task_force": ("task force", "mci task force"),
+    "other": ("ladder", "truck", "supervisor"),
 }
 # These do not say whether it is ALS or BLS.
 _OF_UNKNOWN_KIND = ("ambulance", "amb", "ground ambulance", "transport", "transport unit", "ems")
-_KINDS: dict[str, UnitKind | None] = {
+_KINDS: dict[str, FullKind | None] = {
     word: kind for kind, words in _KIND_WORDS.items() for word in (kind, *words)
 } | dict.fromkeys(_OF_UNKNOWN_KIND)
 # The apostrophe that an export puts before what a spreadsheet would take for a formula.
@@ -91,7 +94,7 @@ def once_each(
 def _unit(row: Row) -> tuple[str, Unit]:
     unit_id = row.checked("id", checked_code)
     kind = row.choice("kind", _KINDS, f"one of {', '.join(_KIND_WORDS)} or ambulance")
-    return unit_id, Unit(
+    return unit_id, Unit.of(
         id=unit_id,
         agency=line_of(row, "agency") or None,
         kind=kind,

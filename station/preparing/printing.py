@@ -39,7 +39,7 @@ def card_of(kit: Kit, person: Person, key: str, board: str) -> SignInCard:
 
 
 def unit_note(unit: Unit) -> str:
-    return " · ".join(filter(None, [(unit.kind or "").upper(), unit.agency]))
+    return " · ".join(filter(None, [(unit.full_kind or "").upper().replace("_", " "), unit.agency]))
 
 
 def every_card(kit: Kit) -> Printout:

@@ -47,16 +47,16 @@ def list_units(data: Data, as_json: AsJson = False) -> None:
 
     Example: tagtrail units list --data collector
     """
-    from msgspec import structs
-
     from station.cli.listing import print_rows
     from station.cli.preparing.agency_files import agency_node
 
     with agency_node(data) as node:
-        units = list(node.picture.units.values())
+        units = [unit.as_shown() for unit in node.picture.units.values()]
     if as_json:
-        print(json.dumps([structs.asdict(unit) for unit in units], indent=2))
+        print(json.dumps(units, indent=2))
     elif units:
-        print_rows(("Unit", "Agency", "Kind", "Officer", "Seats"), map(structs.astuple, units))
+        print_rows(
+            ("Unit", "Agency", "Kind", "Officer", "Seats"), (tuple(each.values()) for each in units)
+        )
     else:
         print("No units yet. Add them with 'tagtrail units import'.")

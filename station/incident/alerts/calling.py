@@ -1,11 +1,12 @@
 """Whom the plan calls for, and what to tell them, before Command has changed anything."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from station.incident.alerts.hazards import hazards_beyond
 from station.incident.alerts.standing import notices_of, standings_of
 from station.incident.command import levels
-from station.incident.command.plan import Level, Plan
+from station.incident.command.plan import Plan
 from station.incident.events.agency import Hospital
 from station.incident.events.alerts import AlertRaised, Contact, ContactListed, Situation
 from station.incident.events.base import Category
@@ -60,7 +61,9 @@ def first_level(plan: Plan, contact: Contact) -> int:
     """Its own, or else the first at which the plan names it, or else any."""
     if contact.from_level is not None:
         return contact.from_level
-    return next((level.number for level in plan.levels if _naming(level, contact.name)), 0)
+    return next(
+        (level.number for level in plan.levels if lines_naming(level.notify, contact.name)), 0
+    )
 
 
 def duties_about(outlook: Outlook, recipient: str, *, is_hospital: bool) -> list[str]:
@@ -69,7 +72,7 @@ def duties_about(outlook: Outlook, recipient: str, *, is_hospital: bool) -> list
     if is_hospital:
         return [levels.duty_to_tell(hospital)] if hospital else []
     level = plan.level(levels.level_of(outlook.picture, outlook.incident, plan))
-    return _naming(level, recipient) if level else []
+    return lines_naming(level.notify, recipient) if level else []
 
 
 def last_raised(outlook: Outlook) -> AlertRaised | None:
@@ -100,5 +103,5 @@ def suggested_situation(outlook: Outlook) -> Situation:
     )
 
 
-def _naming(level: Level, name: str) -> list[str]:
-    return [line for line in level.notify if f" {name.casefold()} " in f" {line.casefold()} "]
+def lines_naming(lines: Iterable[str], name: str) -> list[str]:
+    return [line for line in lines if f" {name.casefold()} " in f" {line.casefold()} "]

@@ -25,6 +25,7 @@ from station.incident.events.phones import LATE_WARNINGS, LateWarningGiven
 from station.incident.guests import late_acts
 from station.incident.hospital.exceptions import of_registrations
 from station.incident.numbering.lookalikes import doubles
+from station.incident.operations.exceptions import operation_cases
 from station.incident.outlook import Outlook
 from station.incident.patient import Patient, Status
 from station.incident.patients.cautions import GOODS_LABEL, LOWERED, OTHER_NUMBER
@@ -41,6 +42,8 @@ Severity = Literal["critical", "warning", "note"]
 KINDS: dict[str, tuple[Severity, str]] = {
     "not_recording": ("critical", "Scans not recorded"),
     "no_link": ("critical", "No link"),
+    "par_missing": ("critical", "Responder missing"),
+    "par_unanswered": ("critical", "No answer to the PAR"),
     "unsorted": ("critical", "Unsorted patients"),
     "late_acts": ("critical", "Guests' acts to accept"),
     **of_places.CRITICAL,
@@ -59,6 +62,7 @@ KINDS: dict[str, tuple[Severity, str]] = {
     "bound_for_divert": ("critical", "Bound for a hospital on divert"),
     "told_wrongly": ("critical", "Hospitals told wrongly"),
     Concern.CATEGORY_CONFLICT: ("critical", "Conflicting categories"),
+    "par_overdue": ("warning", "PAR overdue"),
     Concern.PROBABLY_ARRIVED: ("warning", "Probably at hospital"),
     **of_places.WARNINGS,
     "parted_load": ("warning", "One unit, filed apart"),
@@ -91,12 +95,15 @@ KINDS: dict[str, tuple[Severity, str]] = {
     Concern.NO_DESTINATION: ("warning", "No destination"),
     Concern.NO_UNIT: ("warning", "No unit"),
     "custody": ("warning", "Bag's chain in doubt"),
+    "written_apart": ("warning", "Written apart"),
     "twin": ("warning", "Two stations, one name"),
     "alert": ("warning", "Alert"),
     "level": ("warning", "Level"),
     Concern.UNTIMED: ("note", "Left at an unknown time"),
     "untold": ("note", "Hospital not told"),
     "notifications": ("note", "Notifications due"),
+    "resources": ("note", "Resources to ask for"),
+    "searches": ("note", "Searches not finished"),
     "supplies": ("note", "Supplies wanted"),
     "notice": ("note", "Notice"),
     "setup": ("note", "Set-up"),
@@ -130,6 +137,7 @@ def exceptions(outlook: Outlook, health: Health, each: int) -> list[Group]:
         *_of_hospitals(outlook),
         *alert_cases(outlook),
         *_of_command(outlook),
+        *operation_cases(outlook),
         *custody_cases(outlook.picture, outlook.incident),
     ):
         found.setdefault(kind, []).append(case)

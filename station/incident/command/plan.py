@@ -22,6 +22,8 @@ _TreatmentName = Annotated[str, Meta(pattern=r"\A[a-z0-9][a-z0-9-]{0,23}\Z")]
 BASE = "base"
 # The checklist of those to be told, which no role may be named.
 NOTIFICATIONS = "notifications"
+# The same lines again, once the incident is closed.
+END_NOTICES = "notifications-of-the-end"
 
 
 class _Table(Struct, frozen=True, forbid_unknown_fields=True):
@@ -81,6 +83,8 @@ class Limits(_Table, frozen=True):
     red_wait_minutes: _Positive
     retriage_minutes: dict[Category, _Positive]
     tourniquet_minutes: _Positive
+    par_minutes: _Positive
+    par_answer_minutes: _Positive
 
 
 class PlannedTreatment(_Table, frozen=True):

@@ -57,10 +57,12 @@ def role_holders(incident: Incident) -> dict[str, Signed]:
     }
 
 
-def ticks(incident: Incident, checklist: str) -> dict[str, Signed]:
+def ticks(incident: Incident, checklist: str, since: Moment | None = None) -> dict[str, Signed]:
     """By the duty's words."""
     done: dict[str, Signed] = {}
     for event in incident.histories.of("checklist", checklist):
+        if since and incident.when(event).ms < since.ms:
+            continue
         if isinstance(body := event.body, DutyTicked):
             if body.done:
                 done.setdefault(body.duty, Signed(body.by or event.who, incident.when(event)))

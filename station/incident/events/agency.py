@@ -1,8 +1,8 @@
 """What an agency prepares in peacetime, for all its incidents."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal, Self, cast, get_args
 
-from msgspec import Meta
+from msgspec import Meta, structs
 
 from station.incident.events.base import (
     Body,
@@ -18,6 +18,9 @@ from station.incident.events.base import (
 )
 
 UnitKind = Literal["als", "bls", "helicopter", "bus", "police", "private", "other"]
+# They carry no patients. Older machines would refuse these as a `kind`, and know them as "other".
+SupportKind = Literal["engine", "strike_team", "task_force"]
+FullKind = Literal[UnitKind, SupportKind]
 # 1 is the highest. Centres of levels 4 and 5 stabilise a patient and pass them on.
 TraumaLevel = Annotated[int, Meta(ge=1, le=5)]
 
@@ -51,6 +54,27 @@ class Unit(Record, frozen=True):
     kind: UnitKind | None = None
     officer: Line | None = None
     seats: Count | None = None
+    # It counts only while `kind` is "other".
+    other_kind: Name | None = None
+
+    @property
+    def is_support(self) -> bool:
+        return self.kind == "other" and self.other_kind in get_args(SupportKind)
+
+    @property
+    def full_kind(self) -> FullKind | None:
+        return cast("SupportKind", self.other_kind) if self.is_support else self.kind
+
+    @classmethod
+    def of(cls, id: str, kind: FullKind | None = None, **fields: Any) -> Self:
+        if kind in get_args(SupportKind):
+            return cls(id, kind="other", other_kind=kind, **fields)
+        return cls(id, kind=cast("UnitKind | None", kind), **fields)
+
+    def as_shown(self) -> dict[str, Any]:
+        """With one `kind`, as people give it."""
+        fields = structs.asdict(self) | {"kind": self.full_kind}
+        return {name: value for name, value in fields.items() if name != "other_kind"}
 
 
 class AgencyBody(Body, frozen=True):

@@ -20,6 +20,7 @@ class Resource(Record, frozen=True):
     asked: Count | None = None
     # When this was said. Each unit that arrives later is one of them.
     on_the_way: Count | None = None
+    name: Line | None = None
 
 
 class Team(Record, frozen=True):

@@ -14,6 +14,7 @@ from station.incident.reports import care_record, figures, logs, occurrences, wo
 from station.incident.reports.content import Chart, Head, Report, Row, Table, Value
 from station.incident.reports.custody_log import custody_log
 from station.incident.reports.names import CARE_RECORD, FORMS, OPTIONAL_FORMS, Form, ReportName
+from station.incident.reports.operations import improvement_plan
 from station.incident.reports.source import Source
 
 # Room for nine digits from a gloved hand.
@@ -65,6 +66,7 @@ def _after_action(source: Source) -> list[Table | Chart]:
         occurrences.retriages(source),
         occurrences.exceptions(source),
         occurrences.outages(source),
+        improvement_plan(source),
     ]
 
 

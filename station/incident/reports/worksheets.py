@@ -11,6 +11,7 @@ from station.incident.events.base import Category
 from station.incident.filing.filer import Filer
 from station.incident.patients.definitions import is_child
 from station.incident.reports.content import Column, Row, Table, Value
+from station.incident.reports.operations import operation_tables
 from station.incident.reports.source import Source
 from station.incident.transport.staging import StagingStay, staging_log
 from station.incident.transport.worksheet import COLUMNS, HospitalLine, worksheet
@@ -72,7 +73,7 @@ def staging(source: Source) -> Table:
             stay.unit.id,
             stay.unit.agency,
             stay.unit.officer,
-            stay.unit.kind.upper() if stay.unit.kind in ("als", "bls") else stay.unit.kind,
+            _kind_in_words(stay.unit.full_kind),
             stay.arrived_at,
             stay.assigned_at,
             _stay_remarks(source, stay),
@@ -81,6 +82,10 @@ def staging(source: Source) -> Table:
     ]
     note = "A unit has a line for each trip. One that did not check in arrived when it was loaded."
     return Table("", columns, rows, note=note)
+
+
+def _kind_in_words(kind: str | None) -> str | None:
+    return kind.upper() if kind in ("als", "bls") else kind and kind.replace("_", " ")
 
 
 def _stay_remarks(source: Source, stay: StagingStay) -> str | None:
@@ -112,6 +117,7 @@ def command_worksheet(source: Source) -> list[Table]:
         _roles(source),
         _counts(source),
         Table("Hospitals", columns, hospitals, _sums(columns, hospitals)),
+        *operation_tables(source),
     ]
 
 

@@ -49,6 +49,8 @@ def suggest_load(
 ) -> list[Patient]:
     """Who should join those aboard. A seat stays empty rather than spoil the destination."""
     known = unit_of(filer.picture, incident, unit) if unit else Unit("?")
+    if known.is_support:
+        return []
     load = trips.aboard(incident, unit) if unit else []
     aboard, seats = len(load), seats_of(plan, known)
     situation = situation_for(filer, incident, load, known.kind)
@@ -140,6 +142,10 @@ def unit_cautions(
     plan: Plan, unit: Unit, others: list[Patient], patient: Patient | None
 ) -> Iterator[Caution]:
     seats = seats_of(plan, unit)
+    if unit.is_support:
+        yield Caution(
+            "not_a_transport", f"{unit.id} carries no patients. Scan the ambulance's card."
+        )
     if len(others) >= seats:
         yield Caution("unit_full", f"{unit.id} takes {seats} and now has {len(others) + 1}.")
     if patient is None or patient.category is None:

@@ -10,7 +10,7 @@ from msgspec import structs
 from pydantic import Field
 
 from station.actions import agency
-from station.incident.events.agency import Unit, UnitKind
+from station.incident.events.agency import FullKind, Unit
 from station.journal import plans
 from station.web.board.feed import ANYONE, AT_SCENE
 from station.web.board.scene import REFUSALS, Code, Count, Request, Text, Words
@@ -75,7 +75,7 @@ class ListedHospital(Request):
 class ListedUnit(Request):
     id: Code
     agency: Text | None = None
-    kind: UnitKind | None = None
+    kind: FullKind | None = None
     officer: Text | None = None
     seats: Annotated[int, Field(ge=0, le=1000)] | None = None
 
@@ -176,13 +176,13 @@ def list_units(
     """The agency's list. A unit need not be listed to be used."""
     with services.node.reading() as picture:
         listed = picture.units.values()
-    return [ListedUnit.model_construct(**structs.asdict(each)) for each in listed]
+    return [ListedUnit.model_construct(**each.as_shown()) for each in listed]
 
 
 @router.post("/units")
 def put_unit(unit: ListedUnit, services: Running, visitor: _Keeper) -> Done:
     """Add a unit, or replace the one with this id."""
-    return Done(agency.list_unit(services.node, Unit(**unit.model_dump()), visitor.name))
+    return Done(agency.list_unit(services.node, Unit.of(**unit.model_dump()), visitor.name))
 
 
 @router.delete("/units/{id}")

@@ -9,6 +9,7 @@ from station.incident.command import levels, records
 from station.incident.command.headcount import headcount_of
 from station.incident.command.plan import NOTIFICATIONS
 from station.incident.events.base import Category
+from station.incident.operations.end_notices import end_notices
 from station.incident.patients.definitions import Place
 from station.web.board.scene import Scene
 from station.web.http.wire import Time, Written, event_name, time_of, written
@@ -67,6 +68,8 @@ class SupplyView:
 class CommandSheet:
     response: tuple[str, ...]
     notifications: list[Duty]
+    # Once it is closed: those of them that were made, and must be called off.
+    end_notices: list[Duty]
     roles: list[RoleView]
     notes: dict[str, str | None]
     # Notes that were given different values apart. The last of each is the one in `notes`.
@@ -87,6 +90,10 @@ def command_sheet(scene: Scene) -> CommandSheet:
     return CommandSheet(
         response=level.response if level else (),
         notifications=_ticked(scene, NOTIFICATIONS, levels.notifications_of(scene)),
+        end_notices=[
+            Duty(duty, time_of(done.at), done.by) if done else Duty(duty, None, None)
+            for duty, done in end_notices(scene).items()
+        ],
         roles=roles,
         notes=structs.asdict(records.notes_of(incident)),
         rivals={

@@ -37,7 +37,7 @@ class RoleHolder(Request):
 
 
 class Tick(Request):
-    checklist: Words = Field(description="A role, or `notifications`.")
+    checklist: Words = Field(description="A role, `notifications` or `notifications-of-the-end`.")
     duty: Words
     done: bool = True
 

@@ -19,6 +19,9 @@ from station.web.board.in_use import views_in_use
 from station.web.board.latest import Latest, Row
 from station.web.board.scene import Scene, scene_of
 from station.web.command.bags import bags_view
+from station.web.command.lists import improvement_views
+from station.web.command.resources import resource_sheet
+from station.web.command.teams import team_sheet
 from station.web.entrance.access_list import access_list, list_doubt
 from station.web.guests.views import guests_view
 from station.web.http.access import Permission, Visitor
@@ -78,6 +81,9 @@ _PARTS = {
     "staging": _Part(AT_SCENE, _locked(transport.staging_views)),
     "command": _Part(AT_SCENE, _locked(command.command_sheet)),
     "bags": _Part(AT_SCENE, _locked(bags_view)),
+    "resources": _Part(AT_SCENE, _locked(resource_sheet)),
+    "teams": _Part(AT_SCENE, _locked(team_sheet)),
+    "improvements": _Part((Permission.COMMAND,), _locked(improvement_views)),
     "in_use": _Part(PATIENTS, _locked(views_in_use)),
     "guests": _Part((Permission.COMMAND,), _locked(guests_view)),
     "access": _Part((Permission.ADMIN,), lambda s, _: access_list(s), of_incident=False),

@@ -25,7 +25,9 @@ _View = Literal[
     "guests",
     "incident",
     "wall",
+    "teams",
     "bags",
+    "debrief",
 ]
 _VIEWS = {
     "overview": ("Overview", PATIENTS),
@@ -39,7 +41,9 @@ _VIEWS = {
     "incident": ("Incident", (Permission.COMMAND,)),
     "wall": ("Wall", ANYONE),
     # These come last, so that no tab moves when one of them appears.
+    "teams": ("Teams", AT_SCENE),
     "bags": ("Bags", AT_SCENE),
+    "debrief": ("Debrief", (Permission.COMMAND,)),
 }
 _ELSEWHERE = (
     ("Hospital page", "/hospital", (Permission.HOSPITAL,)),

@@ -6,7 +6,7 @@ from typing import Literal
 
 from station.incident.command.concerns import red_since
 from station.incident.command.headcount import headcount_of, urgency_of
-from station.incident.events.agency import UnitKind
+from station.incident.events.agency import FullKind
 from station.incident.events.base import Category
 from station.incident.incident import Incident
 from station.incident.patient import Patient, Status
@@ -136,7 +136,7 @@ class Departures:
 class StayView:
     unit: str
     agency: str | None
-    kind: UnitKind | None
+    kind: FullKind | None
     officer: str | None
     state: _UnitState
     task: str | None
@@ -241,7 +241,7 @@ def staging_views(scene: Scene) -> list[StayView]:
         StayView(
             unit=stay.unit.id,
             agency=stay.unit.agency,
-            kind=stay.unit.kind,
+            kind=stay.unit.full_kind,
             officer=stay.unit.officer,
             state=state,
             task=stay.task,

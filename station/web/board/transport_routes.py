@@ -7,7 +7,7 @@ from pydantic import Field
 
 from station.actions import command, loading, staging
 from station.incident.cards import checked_code
-from station.incident.events.agency import Unit, UnitKind
+from station.incident.events.agency import FullKind, Unit
 from station.incident.events.command import (
     Capacity,
 )
@@ -77,9 +77,11 @@ class Diversion(Request):
 class CheckIn(Request):
     unit: Annotated[str, Field(min_length=1, max_length=60, description="Its id or card text.")]
     agency: Text | None = None
-    kind: UnitKind | None = None
+    kind: FullKind | None = None
     officer: Text | None = None
     seats: Annotated[int, Field(ge=1, le=1000)] | None = None
+    resource: Text | None = Field(None, description="What it counts as, if not by its kind.")
+    part_of: Text | None = Field(None, description="The strike team or task force that it is in.")
 
 
 class UnitChoice(Request):
@@ -196,8 +198,9 @@ def get_staging(incident: IncidentId, services: Running, _: _Officer) -> list[St
 @router.post("/staging/check-in")
 def check_in(incident: IncidentId, new: CheckIn, services: Running, visitor: _Officer) -> Done:
     """A unit has come to staging, for the first time or again."""
-    unit = Unit(new.unit, **new.edits("unit")[0])
-    return done(staging.check_in(services.author(incident, visitor), unit))
+    unit = Unit.of(new.unit, **new.edits("unit", "resource", "part_of")[0])
+    by, whole = services.author(incident, visitor), new.part_of and checked_code(new.part_of)
+    return done(staging.check_in(by, unit, new.resource or None, whole or None))
 
 
 @router.post("/staging/assign")

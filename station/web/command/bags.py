@@ -22,7 +22,7 @@ _LONGEST_LIST = 50
 
 
 @dataclass(frozen=True, slots=True)
-class LinkView:
+class CustodyLink:
     """A checkpoint's scan has the checkpoint as its `receiver`. `act` is for `acts/undo`."""
 
     id: str
@@ -52,7 +52,7 @@ class BagView:
     holders: list[str]
     at_checkpoint: bool
     since: Time
-    links: list[LinkView]
+    links: list[CustodyLink]
 
 
 @dataclass(frozen=True, slots=True)
@@ -121,9 +121,9 @@ def _bag_view(scene: Scene, bag: Bag) -> BagView:
     )
 
 
-def _link_view(scene: Scene, bag: Bag, link: Link) -> LinkView:
+def _link_view(scene: Scene, bag: Bag, link: Link) -> CustodyLink:
     event, signed = link.event, link.signed
-    return LinkView(
+    return CustodyLink(
         id=link.id,
         act=event_name(event.id) if event.act == event.seq else None,
         at=time_of(link.at),

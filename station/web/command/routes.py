@@ -2,6 +2,8 @@
 
 from fastapi import APIRouter
 
-from station.web.command import bags
+from station.web.command import bags, lists, resources, teams
 
-router = APIRouter(routes=[route for module in (bags,) for route in module.router.routes])
+router = APIRouter(
+    routes=[route for module in (bags, lists, resources, teams) for route in module.router.routes]
+)

@@ -102,7 +102,11 @@ def choices(checkpoint: Checkpoint) -> Choices:
     )
     listed, hospitals = node.picture.units, hospital_choices(node, incident)
     if incident is None:
-        free = [UnitLoad(unit.id, unit.kind, None, []) for unit in listed.values()]
+        free = [
+            UnitLoad(unit.id, unit.kind, None, [])
+            for unit in listed.values()
+            if not unit.is_support
+        ]
         return Choices(hospitals, [], [], free, list(listed))
     loaded = _by_unit(node, incident, Status.LOADED)
     gone = {
@@ -113,11 +117,13 @@ def choices(checkpoint: Checkpoint) -> Choices:
     states = {stay.unit.id: stay.state for stay in staging.staging_log(node.picture, incident)}
     known = sorted({*states, *listed}, key=_as_counted)
     known.sort(key=lambda unit: states.get(unit) not in ("staged", "assigned"))
+    units = (staging.unit_of(node.picture, incident, unit) for unit in known if unit not in loaded)
+    free_ids = [unit.id for unit in units if not unit.is_support]
     return Choices(
         hospitals,
         [_load(node, incident, unit, patients) for unit, patients in loaded.items()],
         [_load(node, incident, unit, patients) for unit, patients in gone.items()],
-        [_load(node, incident, unit, []) for unit in known if unit not in loaded],
+        [_load(node, incident, unit, []) for unit in free_ids],
         known,
     )
 

@@ -44,7 +44,7 @@ def test_floridas_responses():
         "10 shift supervisors; 6 EMS supervisors; 2 EMS chiefs; 2 operations chiefs",
     ]
     told = [(each.hospitals, each.trauma_centres, len(each.notify)) for each in FLORIDA.levels]
-    assert told == [(2, 1, 0), (3, 2, 0), (4, 3, 2), (10, 5, 2), (20, 10, 2)]
+    assert told == [(2, 1, 0), (3, 2, 0), (4, 3, 3), (10, 5, 3), (20, 10, 3)]
 
 
 def test_the_nearest_are_told_by_name():
@@ -62,6 +62,7 @@ def test_the_nearest_are_told_by_name():
         *first[1:],
         "Tell Unknown distance (B)",
         "Tell 1 more nearby hospital",
+        "Tell the State Warning Point",
         "Tell emergency management",
         "Send a liaison to each hospital",
     ]

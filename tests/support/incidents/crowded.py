@@ -1,6 +1,7 @@
 """An incident that is hard to lay out: long names in three scripts, and something of everything."""
 
-from station.incident.events import command, patient, reunification
+from station.incident.events import command, custody, patient, reunification
+from station.incident.events import operations as ops
 from station.incident.events.agency import Hospital, HospitalListed, Unit
 from station.incident.events.base import Category
 from station.incident.events.patient import Assessment, Details, Disposition
@@ -65,5 +66,18 @@ def crowd(desk):
             reunification.MissingReported(f"r{n}", reunification.Enquiry(name, reported_by=name)),
             reunification.CentreEntered(f"e{n}", reunification.Entrant(name, "relative", n == 0)),
         )
+    bag = {"tag": LONG_TAG, "link": "l1"}
+    desk.record(
+        custody.BagHanded(**bag, evidence=True),
+        custody.BagSigned(**bag, receiver=NAMES[0], giver=NAMES[1], contents=NAMES[2]),
+        patient.PropertySeen(LONG_TAG, f"hospital {DOOR}"),
+        ops.ResourceStated(key="crane", entry=ops.Resource(2, 1, NAMES[0])),
+        ops.TeamStated(key="t", entry=ops.Team(NAMES[0], NAMES[1], "warm", NAMES[2])),
+        ops.TeamStaffed(key="t", entry=ops.Roster(NAMES)),
+        ops.SearchStated(key="s", entry=ops.Search(NAMES[0], "under_way", NAMES[1])),
+        ops.TalkGroupStated(key="g", entry=ops.TalkGroup(*NAMES[:2])),
+        ops.ImprovementStated(key="i", entry=ops.Improvement(*NAMES)),
+        ops.ParCalled(),
+    )
     desk.clock.advance(minutes=20)
     return incident

@@ -3,6 +3,7 @@
 import { reasonOf, send } from "../shared/api.js";
 import { h, update } from "../shared/dom.js";
 import { labelOf } from "../shared/looks.js";
+import { SUPPORT_KINDS } from "../shared/words.js";
 import { ask, inputOf } from "./dialogs.js";
 import { api, state } from "./live.js";
 import { badge, flagPills } from "./marks.js";
@@ -34,8 +35,10 @@ export function hospitalChoices() {
 
 /** @param {string | null} [unit] */
 export async function composeLoad(unit) {
-  const atHand = state.staging.filter((each) =>
-    ["loading", "assigned", "staged"].includes(each.state),
+  const atHand = state.staging.filter(
+    (each) =>
+      ["loading", "assigned", "staged"].includes(each.state) &&
+      !((each.kind ?? "") in SUPPORT_KINDS),
   );
   const list = h("fieldset.picks");
   const advice = h("div", { "aria-live": "polite" });

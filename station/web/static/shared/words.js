@@ -101,6 +101,12 @@ export const UNIT_KINDS = {
   private: "Private car",
   other: "Other",
 };
+/** @type {Words} They carry no patients. */
+export const SUPPORT_KINDS = {
+  engine: "Engine",
+  strike_team: "Strike team",
+  task_force: "Task force",
+};
 /** @type {Words} */
 export const UNIT_STATES = {
   staged: "In staging",

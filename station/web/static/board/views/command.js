@@ -9,10 +9,11 @@ import { CATEGORIES, counted, inWords, sum } from "../../shared/words.js";
 import { act, ask } from "../dialogs.js";
 import { api, may, state } from "../live.js";
 import { badge, pill } from "../marks.js";
-import { card, empty, table } from "../parts.js";
+import { card, empty, more, table } from "../parts.js";
+import { resourceButtons, resourceCard } from "../resources.js";
 import { clock } from "../time.js";
 
-export const parts = ["command", "counts"];
+export const parts = ["command", "counts", "resources"];
 
 /** @type {Words} */
 const BASES = { scans: "scanned", ribbons: "reported by triage", estimate: "estimated" };
@@ -21,9 +22,16 @@ const LOCATIONS = ["command_post", "staging", "landing_zone", "morgue"];
 export function render() {
   return h(
     "div.columns.three",
-    h("div.column", level(), staffing()),
+    h("div.column", endNotices(), level(), resourceCard(), staffing()),
     h("div.column", notes(), ribbons(), supplies()),
-    h("div.column", card("Roles and checklists", {}, state.command.roles.map(role))),
+    h(
+      "div.column",
+      card(
+        "Roles and checklists",
+        { tools: more("Teams and PAR", "teams") },
+        state.command.roles.map(role),
+      ),
+    ),
   );
 }
 
@@ -77,17 +85,36 @@ function level() {
       ),
       ambulances !== null && h("p", "Ambulances needed: ", h("b", ambulances)),
     ),
-    response.length > 0 &&
+    !state.resources.in_use &&
       h(
         "div.item",
+        { "data-key": "response" },
         h("h3", "Response"),
         h(
           "ul.response",
           response.map((each) => h("li", each)),
         ),
+        resourceButtons(),
       ),
     notifications.length > 0 &&
-      h("div.item", h("h3", "Notifications"), checklist("notifications", notifications)),
+      h(
+        "div.item",
+        { "data-key": "notifications" },
+        h("h3", "Notifications"),
+        checklist("notifications", notifications),
+      ),
+  );
+}
+
+function endNotices() {
+  const duties = state.command.end_notices;
+  return (
+    duties.length > 0 &&
+    card(
+      "Tell them that it is over",
+      { note: "whoever was told of it" },
+      h("div.item", checklist("notifications-of-the-end", duties)),
+    )
   );
 }
 

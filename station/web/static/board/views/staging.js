@@ -3,7 +3,7 @@
 import { send } from "../../shared/api.js";
 import { button } from "../../shared/button.js";
 import { h } from "../../shared/dom.js";
-import { counted, UNIT_KINDS, UNIT_STATES } from "../../shared/words.js";
+import { counted, SUPPORT_KINDS, UNIT_KINDS, UNIT_STATES } from "../../shared/words.js";
 import { act, ask, inputOf, scanInto, uploadButton } from "../dialogs.js";
 import { api, may, state } from "../live.js";
 import { pill } from "../marks.js";
@@ -14,6 +14,7 @@ import { clock } from "../time.js";
 export const parts = ["staging", "units"];
 export const worksWithoutIncident = true;
 
+const KINDS = { ...UNIT_KINDS, ...SUPPORT_KINDS };
 const ORDER = Object.keys(UNIT_STATES);
 const LONGEST_LIST = 200;
 /** @type {ListedUnit[] | null} */
@@ -114,7 +115,7 @@ const unitFields = (key, known) => [
     name: "kind",
     label: "Kind",
     value: known.kind,
-    choices: [["", "Unknown"], ...Object.entries(UNIT_KINDS)],
+    choices: [["", "Unknown"], ...Object.entries(KINDS)],
     narrow: true,
   },
   { name: "agency", label: "Agency", value: known.agency },
@@ -140,15 +141,15 @@ function checkIn(known) {
   });
 }
 
-/** @param {string} unit */
-function assign(unit) {
+/** @param {Stay} stay */
+function assign({ unit, kind }) {
   ask({
     title: `Assign ${unit}`,
     fields: [
       {
         name: "task",
         label: "To",
-        value: "Loading area",
+        value: (kind ?? "") in SUPPORT_KINDS ? null : "Loading area",
         suggestions: ["Loading area", "Treatment", "Triage", "Landing zone"],
       },
     ],
@@ -178,7 +179,7 @@ function stay(each) {
     "tr",
     { "data-key": unit, "data-unit": unit },
     h("th", { scope: "row" }, unit, h("div.quiet", each.agency)),
-    h("td", each.kind ? UNIT_KINDS[each.kind] : "?"),
+    h("td", each.kind ? KINDS[each.kind] : "?"),
     h("td.wide", each.officer),
     h("td", pill(UNIT_STATES[now], now === "staged" ? "good" : null), " ", where),
     [clock(each.arrived_at), clock(each.assigned_at), clock(each.departed_at), each.trips].map(
@@ -190,7 +191,7 @@ function stay(each) {
         "div.tools",
         { "data-key": now },
         now === "staged" && [
-          button("Assign", () => assign(unit), { look: "primary" }),
+          button("Assign", () => assign(each), { look: "primary" }),
           button("Details", () => checkIn(each)),
         ],
         !["staged", "loading"].includes(now) &&
@@ -224,7 +225,7 @@ function list(changing) {
       "tr",
       { "data-key": id },
       h("th", { scope: "row" }, id),
-      [agency, kind && UNIT_KINDS[kind]].map((text) => h("td", text)),
+      [agency, kind && KINDS[kind]].map((text) => h("td", text)),
       h("td.wide", officer),
       h("td.number", seats),
       h(

@@ -1,0 +1,1 @@
+"""What Command keeps lists of: resources, teams, searches, talk groups and improvements."""
