@@ -1,8 +1,11 @@
 """The picture in a photo file, and its barcodes."""
 
 import io
+import os
 import warnings
-from collections.abc import Callable, Collection
+from collections import deque
+from collections.abc import Callable, Collection, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 
 from PIL import Image, ImageOps, UnidentifiedImageError
@@ -20,6 +23,8 @@ _FILE_TYPES = ("JPEG", "PNG", "WEBP", "BMP", "GIF", "TIFF", "PPM")
 # zxing-cpp scans rows and columns, and a linear code is rarely readable beyond 8 degrees off.
 _TURNS_DEGREES = (15, 30, 45, 60, 75)
 _MAX_TURNED_SIDE_PX = 2100
+# Bounds the memory.
+_MOST_AT_ONCE = 4
 
 INSTALL_OPENCV = "install the camera extra: pip install 'tagtrail[camera]'"
 
@@ -42,7 +47,36 @@ def read_photo(
     formats: Collection[Format] = DEFAULT_FORMATS,
 ) -> list[Barcode]:
     """Every barcode whose text `accepts` allows. A number printed in two formats comes twice."""
-    picture = grey_picture(data)
+    return _read_picture(grey_picture(data), accepts, formats)
+
+
+def read_photo_files(
+    paths: Iterable[Path], accepts: Callable[[str], bool] | None, formats: Collection[Format]
+) -> Iterator[list[Barcode] | PhotoError]:
+    """In order. Several are read at once, as OpenCV and zxing-cpp let other threads run."""
+    workers = min(os.cpu_count() or 1, _MOST_AT_ONCE)
+    coming: deque[Future[list[Barcode]] | PhotoError] = deque()
+
+    def next_one() -> list[Barcode] | PhotoError:
+        first = coming.popleft()
+        return first if isinstance(first, PhotoError) else first.result()
+
+    with ThreadPoolExecutor(workers) as pool:
+        for path in paths:
+            try:
+                picture = grey_picture(photo_file(path))
+                coming.append(pool.submit(_read_picture, picture, accepts, formats))
+            except PhotoError as error:
+                coming.append(error)
+            if len(coming) > workers:
+                yield next_one()
+        while coming:
+            yield next_one()
+
+
+def _read_picture(
+    picture: Image.Image, accepts: Callable[[str], bool] | None, formats: Collection[Format]
+) -> list[Barcode]:
     if has_opencv():
         import numpy as np
 

@@ -55,13 +55,19 @@ def read_still(grey: MatLike, formats: Collection[Format]) -> list[Barcode]:
     search = _Search(grey, formats)
     plain = list(scan(grey, formats, rotate=True, downscale=True, invert=True))
     search.found += [located for located in plain if located[0].format not in LINEAR]
-    small, shrink = grey, 1
+    small, shrink, sizes = grey, 1, []
     while min(small.shape) >= _MIN_SIDE_PX:
-        edges = Edges(small, shrink)
+        sizes.append(edges := Edges(small, shrink))
         search.bars(edges.bars(), persist=8, glance=16)
         search.stacks(edges, most=3, persist=True)
-        search.grids(edges.grids(), persist=4, glance=4)
         small, shrink = halved(small), 2 * shrink
+    for edges in sizes:
+        # Clutter looks like a square code and is dear to rule out. Where there are only linear
+        # tags so far, the likeliest patch of each size decides whether to look further.
+        if search.found and all(each.format in LINEAR for each in search.barcodes()):
+            search.grids(edges.grids(), persist=1, glance=0)
+        if not search.found or any(each.format not in LINEAR for each in search.barcodes()):
+            search.grids(edges.grids(), persist=4, glance=4)
     for barcode, corners in plain:
         if barcode.format in LINEAR:
             search.confirm(barcode, corners)

@@ -1,6 +1,5 @@
 import json
 import sys
-from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -40,7 +39,7 @@ def decode(
 
     Example: tagtrail decode tag.jpg --tag-pattern 'WC[0-9]{6}'
     """
-    from firmware_bridge.camera.photos import INSTALL_OPENCV, has_opencv
+    from firmware_bridge.camera.photos import INSTALL_OPENCV, has_opencv, read_photo_files
 
     rules = TagRules(tag_pattern) if tag_pattern else None
     if not has_opencv():
@@ -48,8 +47,10 @@ def decode(
     if TRUNCATABLE.intersection(formats or ()) and not rules:
         _warn("ITF and Codabar can be read cut short; give their length with --tag-pattern")
     failed = False
-    for image in images:
-        barcodes, error = _read(Path(image), rules, formats or DEFAULT_FORMATS)
+    accepts = rules.accepts if rules else None
+    results = read_photo_files(map(Path, images), accepts, formats or DEFAULT_FORMATS)
+    for image, result in zip(images, results, strict=True):
+        barcodes, error = (result, None) if isinstance(result, list) else ([], str(result))
         reads = [_described(barcode, rules) for barcode in barcodes]
         if error:
             failed = True
@@ -63,17 +64,6 @@ def decode(
                 print(_harmless(f"{image}: {words}"), flush=True)
     if failed:
         raise typer.Exit(1)
-
-
-def _read(
-    path: Path, rules: TagRules | None, formats: Sequence[Format]
-) -> tuple[list["Barcode"], str | None]:
-    from firmware_bridge.camera.photos import PhotoError, photo_file, read_photo
-
-    try:
-        return read_photo(photo_file(path), rules.accepts if rules else None, formats), None
-    except PhotoError as error:
-        return [], str(error)
 
 
 def _described(barcode: "Barcode", rules: TagRules | None) -> dict[str, Any]:
