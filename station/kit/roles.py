@@ -9,6 +9,8 @@ class PersonRole(StrEnum):
     SCENE = "scene"
     HOSPITAL = "hospital"
     REUNIFICATION = "reunification"
+    # The police and the medical examiner.
+    EXAMINER = "examiner"
     VIEWER = "viewer"
 
 

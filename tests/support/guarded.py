@@ -6,7 +6,14 @@ from contextlib import ExitStack, closing, contextmanager
 import httpx
 
 from station.incident.events.patient import Described, Details, IdentityOffered, Registered
-from station.incident.events.reunification import CentreEntered, Enquiry, Entrant, MissingReported
+from station.incident.events.reunification import (
+    CentreEntered,
+    Enquiry,
+    Entrant,
+    ListChanged,
+    Listed,
+    MissingReported,
+)
 from station.kit.enrolment import Enrolment
 from station.kit.member import Member
 from station.kit.web_tls import web_tls
@@ -20,7 +27,7 @@ from tests.support.site import Site
 from tests.support.system import wait_until
 
 # Each person is named after their role. The hospital's is MERCY's.
-ROLES = ("admin", "command", "scene", "hospital", "reunification", "viewer")
+ROLES = ("admin", "command", "scene", "hospital", "reunification", "examiner", "viewer")
 
 
 class Guarded:
@@ -105,6 +112,7 @@ def play_incident(desk):
     desk.record(
         Registered("TAG2", "GENERAL", "SECRETgeneral"),
         MissingReported("r1", Enquiry(name="SECRETgeneral", contact="SECRETfamily")),
+        ListChanged("SECRETlist", (Listed("SECRETgeneral", "L-1"),)),
         CentreEntered("e1", Entrant("SECRETfamily", "relative")),
     )
     desk.clock.advance(hours=1)

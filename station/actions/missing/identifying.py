@@ -4,7 +4,7 @@ from msgspec import structs
 
 from station.actions.acts import Act, Author, drafting
 from station.actions.missing.looking import roll_of
-from station.incident.errors import NotFoundError, RefusedError
+from station.incident.errors import RefusedError
 from station.incident.events.reunification import KinTold
 from station.incident.events.system import Undone
 from station.incident.patient import Patient
@@ -12,7 +12,6 @@ from station.incident.patients.cautions import Caution
 from station.incident.reunification import kin
 from station.incident.reunification.centre import unpurged
 from station.incident.reunification.deciding import Decision, outcome_of
-from station.incident.tags import normalise
 
 _KNOWN = Act("Already recorded.", repeat=True)
 _MESSAGES = {"same": "Match confirmed.", "different": "Ruled out.", "undecided": "Taken back."}
@@ -44,7 +43,7 @@ def tell_kin(by: Author, told: KinTold, when: str | None) -> Act:
     with drafting(by) as draft:
         incident = unpurged(draft.incident)
         patient = draft.known_patient(told.patient)
-        if any(each.told.id == told.id for each in kin.tellings(incident, patient)):
+        if any(each.told.id == told.id for each in roll_of(by.node, by.key).tellings(patient)):
             return _KNOWN
         at = kin.time_told(when, draft.filer.now, incident.zone()) if when else None
         name, dead = patient.details.name, patient.dead
@@ -56,12 +55,8 @@ def tell_kin(by: Author, told: KinTold, when: str | None) -> Act:
 
 def untell_kin(by: Author, tag: str, id_: str) -> Act:
     with drafting(by) as draft:
-        patient = unpurged(draft.incident).patient(normalise(tag))
-        if patient is None:
-            raise NotFoundError("this incident has no patient with that tag; search for it")
-        found = [
-            each.event for each in kin.tellings(draft.incident, patient) if each.told.id == id_
-        ]
+        tellings = roll_of(by.node, by.key).tellings(draft.known_patient(tag))
+        found = [each.event for each in tellings if each.told.id == id_]
         for event in found:
             draft.add(Undone((event.id,)), key=event.incident)
         return draft.record("Taken back.") if found else Act("Already taken back.", repeat=True)

@@ -1,8 +1,8 @@
 """Importing a list, striking someone off it, and removing it."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from datetime import datetime
+from typing import NamedTuple
 
 from msgspec import structs
 
@@ -18,17 +18,10 @@ from station.incident.wording import counted
 _MAX_TITLE_CHARS = 200
 
 
-@dataclass(frozen=True, slots=True)
-class Imported:
+class Imported(NamedTuple):
     """What a file does, or would do. The warnings name people."""
 
-    title: str
-    is_new: bool
-    added: int
-    corrected: int
-    unchanged: int
-    # On the list and not in the file.
-    absent: int
+    revision: Revision
     warnings: list[str]
     act: Act
 
@@ -55,11 +48,7 @@ def import_list(
             draft.add(*changes)
             message = _in_words(revision, replace)
             act = draft.record(message) if record and changes else Act(message, repeat=not changes)
-        counts = len(revision.added), len(revision.corrected), revision.unchanged
-        warnings = [*notes, *_warnings(revision, replace)]
-        return Imported(
-            revision.title, revision.is_new, *counts, len(revision.absent), warnings, act
-        )
+        return Imported(revision, [*notes, *_warnings(revision, replace)], act)
 
 
 def strike_off(by: Author, id_: str, *, struck: bool) -> Act:

@@ -6,7 +6,9 @@ from station.incident.errors import NotFoundError
 from station.incident.incident import Incident
 from station.incident.patient import Patient
 from station.incident.reunification.centre import unpurged
+from station.incident.reunification.people import Person
 from station.incident.reunification.roll import Roll
+from station.incident.tags import normalise
 from station.journal.node import Node
 
 
@@ -16,6 +18,15 @@ def roll_of(node: Node, key: str) -> Roll:
         if incident is None:
             raise NotFoundError("there is no such incident; choose one from the list")
         return Roll(node.picture, unpurged(incident), partial(_moved, node, incident))
+
+
+def person_tagged(node: Node, key: str, roll: Roll, any_id: str) -> Person:
+    with node.reading() as picture:
+        incident, tag = picture.incident(key), normalise(any_id)
+        patient = incident.patient(tag) if incident else None
+    if person := roll.people.get((patient.tag if patient else tag, None)):
+        return person
+    raise NotFoundError("this incident has no patient with that tag; check the number")
 
 
 def _moved(node: Node, source: Incident, tag: str) -> tuple[Incident, Patient] | None:

@@ -65,7 +65,7 @@ def import_manifest(
         done = read_with(
             lambda rows: import_list(by, rows, name, chosen=chosen, replace=replace), file
         )
-    which = f"{'New list' if done.is_new else 'List'} {done.title!r}"
+    which = f"{'New list' if done.revision.is_new else 'List'} {done.revision.title!r}"
     terminal().print(plain(f"{which} in {heading}: {done.act.message}"), soft_wrap=True)
     show_warnings(map(plain, done.warnings))
 
@@ -89,7 +89,7 @@ def list_manifest(data: Data, incident: IncidentChoice = None, as_json: AsJson =
         )
     elif standings:
         print_rows(("List", "Name", "State", "Tag", "Candidates", "Doubt"), map(_as_row, standings))
-        counts = Counter(each.state for each in standings)
+        counts = Counter[str](each.state for each in standings)
         print(
             ", ".join(
                 f"{counts[state]} {words}"

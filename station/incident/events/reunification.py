@@ -93,6 +93,8 @@ class VerdictBody(ReportBody, frozen=True):
     found: Compared | None = None
     # Other reports and listed people that were said to be this same person, whatever their names.
     also: tuple[Name, ...] = ()
+    # The patient's other ids at the time.
+    other_ids: tuple[Tag, ...] = ()
 
 
 class MatchDecided(VerdictBody, frozen=True, tag="match_decided"):

@@ -15,6 +15,7 @@ from msgspec import structs
 from station.incident.events.base import Body, Event, EventId, Moment, Origin
 from station.incident.events.command import Acknowledged, CautionGiven, HospitalTold, UnitAssigned
 from station.incident.events.custody import CustodyBody
+from station.incident.events.reunification import KinTold
 from station.incident.events.system import Undone
 from station.incident.events.transport import Routed, TripBody, UnitSelected
 from station.incident.fold.acts import by_act
@@ -110,6 +111,7 @@ def _beside(source: Incident, patient: Patient) -> Iterator[Event]:
     """What bears on a patient without being among their own events."""
     histories, ride = source.histories, patient.ride
     for id_ in (patient.tag, *patient.other_ids):
+        yield from histories.of("kin", id_)
         yield from histories.of("caution", id_)
         yield from (e for e in histories.of("bag", id_) if isinstance(e.body, CustodyBody))
     for name in histories.names("acknowledged"):
@@ -157,7 +159,7 @@ def _undos(patients: Sequence[Patient], events: dict[EventId, Event]) -> Iterato
         if own := tuple(event.id for event in patient.events if event.id in events):
             yield Undone(own, (patient.tag, *patient.other_ids))
     for event in events.values():
-        if isinstance(event.body, CautionGiven | Acknowledged | CustodyBody):
+        if isinstance(event.body, CautionGiven | Acknowledged | CustodyBody | KinTold):
             yield Undone((event.id,))
 
 

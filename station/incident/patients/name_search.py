@@ -1,10 +1,11 @@
 """The one search by name: any part of a name in any script, and names that are spelled alike."""
 
 import re
-from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from functools import lru_cache
 from itertools import combinations, pairwise
+from typing import Generic, TypeVar
 
 from station.incident.names import CACHED_TEXTS, is_part, is_unspaced, name_words
 
@@ -22,6 +23,7 @@ _MOST_WORDS = 6
 _BATCH = 128
 
 _Name = tuple[str, ...]
+_Shelf = TypeVar("_Shelf")
 
 # Spellings that sound alike to whoever writes down a name that they hear.
 _SOUNDS = [
@@ -43,13 +45,10 @@ _SOUNDS = [
 
 
 class NameIndex:
-    """Names that are searched again and again. Threads may share it.
-
-    It grows by shelves that never change, so a list is matched again only against the new names.
-    """
+    """Names and descriptions that are searched again and again. Threads may share it."""
 
     def __init__(self) -> None:
-        self._shelves: tuple[_Shelf, ...] = ()
+        self._names, self._descriptions = _Shelves(_Names), _Shelves(_Descriptions)
 
     def search(self, sought: str, names: Iterable[str]) -> dict[str, float]:
         """The names that are like the one sought or hold it, each with its likeness up to 1.
@@ -57,7 +56,7 @@ class NameIndex:
         It may also give names that it was given earlier.
         """
         asked, found = name_words(sought), dict[str, float]()
-        for shelf in self._holding(names):
+        for shelf in self._names.holding(names):
             found |= shelf.search({asked}, PART_OF_NAME)[asked]
         return found
 
@@ -65,23 +64,25 @@ class NameIndex:
         """For each name of a list, those that are like the whole of it."""
         asked = {name: name_words(name) for name in sought}
         found: dict[str, dict[str, float]] = {name: {} for name in asked}
-        for shelf in self._holding(names):
+        for shelf in self._names.holding(names):
             if new := {words for words in asked.values() if words not in shelf.matched}:
                 shelf.matched.update(shelf.search(new, WHOLE_NAME))
             for name, words in asked.items():
                 found[name] |= shelf.matched[words]
         return found
 
-    def _holding(self, names: Iterable[str]) -> tuple["_Shelf", ...]:
-        shelves, new = self._shelves, set(names)
-        for shelf in shelves:
-            new -= shelf.names
-        if new:
-            # Each is then over twice the size of the next, so there are never many.
-            while shelves and len(shelves[-1].names) <= 2 * len(new):
-                new, shelves = new | shelves[-1].names, shelves[:-1]
-            self._shelves = shelves = (*shelves, _Shelf(new))
-        return shelves
+    def describing(
+        self, words: Collection[str], descriptions: Iterable[str], ignored: Collection[str]
+    ) -> Counter[str]:
+        """For each description, how many of the words it has, with a slip at most."""
+        found = Counter[str]()
+        for shelf in self._descriptions.holding(descriptions):
+            for word, near in shelf.words.near(words).items():
+                like = (
+                    e for e in near if e not in ignored and _word_likeness(word, e) >= _SAME_WORD
+                )
+                found.update(set[str]().union(*(shelf.with_word[each] for each in like)))
+        return found
 
 
 def search_names(sought: str, names: Iterable[str]) -> dict[str, float]:
@@ -96,10 +97,23 @@ def name_likeness(sought: str, name: str) -> float:
     return likeness if likeness >= PART_OF_NAME else 0
 
 
-def words_like(asked: Collection[str], written: Collection[str]) -> list[set[str]]:
-    """For each word asked, those that differ from it by a slip at most."""
-    near = _Spellings(written).near(asked)
-    return [{each for each in near[w] if _word_likeness(w, each) >= _SAME_WORD} for w in asked]
+class _Shelves(Generic[_Shelf]):
+    """A shelf never changes, so a list is matched again only against the names that are new."""
+
+    def __init__(self, make: Callable[[set[str]], _Shelf]) -> None:
+        self._make = make
+        self._shelves: tuple[tuple[set[str], _Shelf], ...] = ()
+
+    def holding(self, texts: Iterable[str]) -> list[_Shelf]:
+        shelves, new = self._shelves, set(texts)
+        for held, _ in shelves:
+            new -= held
+        if new:
+            # Each is then over twice the size of the next, so there are never many.
+            while shelves and len(shelves[-1][0]) <= 2 * len(new):
+                new, shelves = new | shelves[-1][0], shelves[:-1]
+            self._shelves = shelves = (*shelves, (new, self._make(new)))
+        return [shelf for _, shelf in shelves]
 
 
 class _Spellings:
@@ -132,11 +146,19 @@ class _Spellings:
         return near
 
 
-class _Shelf:
+class _Descriptions:
+    def __init__(self, texts: set[str]) -> None:
+        self.with_word: defaultdict[str, list[str]] = defaultdict(list)
+        for text in texts:
+            for word in name_words(text):
+                self.with_word[word].append(text)
+        self.words = _Spellings(self.with_word)
+
+
+class _Names:
     """Comparing whole names is slow, so it is kept for those that have a word in common."""
 
     def __init__(self, names: set[str]) -> None:
-        self.names = names
         self.matched: dict[_Name, dict[str, float]] = {}
         self._written: defaultdict[_Name, list[str]] = defaultdict(list)
         for name in names:

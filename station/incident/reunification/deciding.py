@@ -94,7 +94,8 @@ def outcome_of(roll: Roll, decision: Decision) -> Outcome:
         source = _CENTRE_SOURCE if at_centre else _TOLD_SOURCE if may_tell else UNTOLD_SOURCE
         details = Details(name=name, identity_source=source, identity_confirmed=True)
         naming, traits = Described(patient.tag, details), traits._replace(names=(name,))
-    verdict = kind(sought.id, True, *key, compared(sought.traits), compared(traits), also)
+    ids = patient.other_ids if isinstance(patient, Patient) else ()
+    verdict = kind(sought.id, True, *key, compared(sought.traits), compared(traits), also, ids)
     if not naming and said and said[-1].body == verdict and all(map(_confirms, said)):
         return Outcome([], cautions=_cautions(roll, sought, key, traits))
     return Outcome([], verdict, naming, _cautions(roll, sought, key, traits))

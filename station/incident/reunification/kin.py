@@ -7,7 +7,7 @@ from typing import NamedTuple
 from station.incident.errors import RefusedError
 from station.incident.events.base import Event, Moment
 from station.incident.events.reunification import KinTold
-from station.incident.incident import Incident
+from station.incident.fold.ordering import When
 from station.incident.names import name_words
 from station.incident.patient import Patient
 
@@ -22,15 +22,19 @@ class Telling(NamedTuple):
     at: Moment
 
 
-def tellings(incident: Incident, patient: Patient) -> list[Telling]:
+def tellings(events: list[Event], when: When) -> list[Telling]:
     """Oldest first."""
-    found = {
-        body.id: Telling(event, body, incident.when(event) if body.at is None else Moment(body.at))
-        for tag in (patient.tag, *patient.other_ids)
-        for event in incident.histories.of("kin", tag)
+    found = [
+        Telling(event, body, when(event) if body.at is None else Moment(body.at))
+        for event in events
         if isinstance(body := event.body, KinTold)
-    }
-    return sorted(found.values(), key=lambda each: each.at)
+    ]
+    return sorted(found, key=lambda each: each.at)
+
+
+def is_owed(told: list[Telling], patient: Patient) -> bool:
+    """Whether a death is untold, or all that was told is outdated."""
+    return bool(patient.dead or told) and all(outdated(each.told, patient) for each in told)
 
 
 def outdated(told: KinTold, patient: Patient) -> str | None:

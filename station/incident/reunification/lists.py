@@ -26,6 +26,7 @@ _PEOPLE_PER_EVENT = 16
 _REMOVED_PER_EVENT = 1000
 # So many names in common are no chance.
 _TELLING_OVERLAP = 3
+_ID_PREFIX = "L-"
 
 # By title, and then by id.
 Lists = Mapping[str, Mapping[str, Listed]]
@@ -62,6 +63,11 @@ def _folded(events: list[Event]) -> Lists:
         for id_ in body.removed:
             lists[body.title].pop(id_, None)
     return {title: people for title, people in lists.items() if people}
+
+
+def is_listed_id(id_: str) -> bool:
+    """No report's id has a dash."""
+    return id_.startswith(_ID_PREFIX)
 
 
 def known_title(lists: Lists, title: str) -> str:
@@ -145,7 +151,7 @@ def _is_same_list(shared: int, rows: int, listed: int, same_title: bool) -> bool
 def _new_id(title: str, row: Listed, taken: set[str]) -> str:
     """The same wherever the file is imported, so that two machines do not list a person twice."""
     about = title, _words(row), row.birth_dates, row.age, row.sex, row.reference
-    ids = (f"L-{sha256(repr((about, n)).encode()).hexdigest()[:20]}" for n in count())
+    ids = (_ID_PREFIX + sha256(repr((about, n)).encode()).hexdigest()[:20] for n in count())
     taken.add(id_ := next(each for each in ids if each not in taken))
     return id_
 

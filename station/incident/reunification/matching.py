@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date
-from functools import lru_cache
 from typing import NamedTuple
 
 from station.incident.events.patient import Sex
@@ -14,7 +13,6 @@ from station.incident.patients.name_search import (
     WHOLE_NAME,
     NameIndex,
     name_likeness,
-    words_like,
 )
 
 _OLDEST_CHILD = 12
@@ -55,17 +53,23 @@ def fits_of(
     sought: Traits, people: Sequence[Traits], index: NameIndex | None = None
 ) -> list[Fit | None]:
     """One for each of the people, and None for one who is no candidate."""
-    names = (name for each in people for name in each.names)
-    alike = (index or NameIndex()).search(sought.names[0], names) if sought.names else {}
-    described = _shares_of(sought.description, people)
+    index, names = index or NameIndex(), (name for each in people for name in each.names)
+    alike = index.search(sought.names[0], names) if sought.names else {}
+    described, unlike = _shares_of(sought.description, people, index), alike.keys().isdisjoint
+    # Thousands of people differ from the one sought in only a few hundred ways.
+    known: dict[object, Fit | None] = {}
     found: list[Fit | None] = []
     for traits in people:
-        share = described.get(traits.description, 0)
-        if sought.names and traits.names and not share and alike.keys().isdisjoint(traits.names):
+        own, confirmed, age, child, sex, description, born = traits
+        share = described.get(description, 0)
+        likeness = 0 if unlike(own) else max(alike.get(name, 0) for name in own)
+        if sought.names and own and not (likeness or share):
             found.append(None)
-        else:
-            likeness = max([alike.get(name, 0) for name in traits.names], default=0)
-            found.append(_fit(sought, traits, likeness, share))
+            continue
+        way = likeness, share, not own, confirmed, age, child, sex, sought.birth_dates and born
+        if way not in known:
+            known[way] = _fit(sought, traits, likeness, share)
+        found.append(known[way])
     return found
 
 
@@ -76,7 +80,7 @@ def proposals(
 
     It takes a whole name or a birth date. Half a name would make every Smith possibly found.
     """
-    known_by: defaultdict[str | date, list[int]] = defaultdict(list)
+    known_by: defaultdict[object, list[int]] = defaultdict(list)
     for number, traits in enumerate(people):
         for mark in (*traits.names, *traits.birth_dates):
             known_by[mark].append(number)
@@ -116,7 +120,7 @@ def likeness_of(sought: Traits, traits: Traits) -> float:
 def comparison(sought: Traits, traits: Traits) -> Fit:
     """Of any two, however unlike."""
     likeness = likeness_of(sought, traits)
-    share = _shares_of(sought.description, [traits]).get(traits.description, 0)
+    share = _shares_of(sought.description, [traits], NameIndex()).get(traits.description, 0)
     return graded(_weighed(sought, traits, likeness, share), sought, traits, likeness)
 
 
@@ -143,19 +147,16 @@ def _is_one_word(name: str) -> bool:
     return len(words) == 1 and not is_unspaced(words[0])
 
 
-def _shares_of(description: str | None, people: Sequence[Traits]) -> dict[str | None, float]:
+def _shares_of(
+    description: str | None, people: Sequence[Traits], index: NameIndex
+) -> dict[str | None, float]:
     """By their description: how much of this one it has, if any."""
     wanted = set(name_words(description or "")) - _FILLER
     if not wanted:
         return {}
-    noted = {each.description: name_words(each.description) for each in people if each.description}
-    likes = words_like(wanted, set[str]().union(*noted.values()) - _FILLER - _OF_DEATH)
-    any_like = set[str]().union(*likes)
-    return {
-        text: sum([not like.isdisjoint(words) for like in likes]) / len(likes)
-        for text, words in noted.items()
-        if not any_like.isdisjoint(words)
-    }
+    noted = (each.description for each in people if each.description)
+    shared = index.describing(wanted, noted, _FILLER | _OF_DEATH)
+    return {text: number / len(wanted) for text, number in shared.items()}
 
 
 def _fit(sought: Traits, traits: Traits, likeness: float, share: float) -> Fit | None:
@@ -169,48 +170,23 @@ def _fit(sought: Traits, traits: Traits, likeness: float, share: float) -> Fit |
 
 
 def _weighed(sought: Traits, traits: Traits, likeness: float, share: float) -> Fit:
-    born = None
-    if sought.birth_dates and traits.birth_dates:
-        born = not set(sought.birth_dates).isdisjoint(traits.birth_dates)
-    return _weights(
-        likeness if sought.names and traits.names else None,
-        born,
-        sought.age,
-        traits.age,
-        traits.child,
-        sought.sex == traits.sex if sought.sex and traits.sex else None,
-        share,
-    )
-
-
-# Thousands of people differ from the one sought in only a few hundred ways.
-@lru_cache(maxsize=4096)
-def _weights(
-    likeness: float | None,
-    same_birth_date: bool | None,
-    age_sought: int | None,
-    age: int | None,
-    child: bool,
-    same_sex: bool | None,
-    share: float,
-) -> Fit:
     # Each trait that both sides state: how far it speaks for or against.
     weights: dict[str, float] = {}
-    if likeness is not None:
+    if sought.names and traits.names:
         part = PART_OF_NAME <= likeness < WHOLE_NAME
         weights["part of the name" if part else "name"] = (
             6 * likeness if likeness >= PART_OF_NAME else -2
         )
-    if same_birth_date is not None:
-        weights["birth date"] = 3 if same_birth_date else -2
-    elif age_sought is not None and age is not None:
+    if sought.birth_dates and traits.birth_dates:
+        weights["birth date"] = 3 if set(sought.birth_dates) & set(traits.birth_dates) else -2
+    elif sought.age is not None and traits.age is not None:
         # At a scene ages are guessed, and more loosely the older the person.
-        gap, leeway = abs(age_sought - age), max(3, age_sought / 4)
+        gap, leeway = abs(sought.age - traits.age), max(3, sought.age / 4)
         weights["age"] = 1.5 - gap / leeway if gap <= leeway else -1
-    elif age_sought is not None and child:
-        weights["age"] = 0.5 if age_sought <= _OLDEST_CHILD else -1
-    if same_sex is not None:
-        weights["sex"] = 0.5 if same_sex else -1
+    elif sought.age is not None and traits.child:
+        weights["age"] = 0.5 if sought.age <= _OLDEST_CHILD else -1
+    if sought.sex and traits.sex:
+        weights["sex"] = 0.5 if sought.sex == traits.sex else -1
     if share:
         weights["description"] = 3 * share
     agrees = tuple(trait for trait, weight in weights.items() if weight > 0)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from station.incident.errors import NotFoundError
 from station.incident.events.base import Event
+from station.incident.events.patient import Described
 from station.incident.events.reunification import (
     Compared,
     IdentityDecided,
@@ -21,7 +22,7 @@ from station.incident.incident import Incident
 from station.incident.names import name_words
 from station.incident.patient import Flag, Patient
 from station.incident.picture import Picture
-from station.incident.reunification import centre
+from station.incident.reunification import centre, kin
 from station.incident.reunification.lists import lists_of, traits_listed
 from station.incident.reunification.matching import (
     Traits,
@@ -53,6 +54,10 @@ class Sought(NamedTuple):
     def struck(self) -> bool:
         return isinstance(self.source, Listed) and self.source.struck
 
+    @property
+    def closed(self) -> bool:
+        return isinstance(self.source, centre.Report) and bool(self.source.enquiry.closed)
+
 
 class Verdict(NamedTuple):
     same: bool
@@ -74,6 +79,9 @@ class Roll:
         self.sought = _listed(incident) | {
             each.id: Sought(each.id, traits_sought(each.enquiry), each)
             for each in centre.reports(incident)
+        }
+        self._told = {
+            tag: incident.histories.of("kin", tag) for tag in incident.histories.names("kin")
         }
         self._said: dict[str, dict[Key, list[Event]]] = {}
         self._about: defaultdict[Key, set[str]] = defaultdict(set)
@@ -114,6 +122,17 @@ class Roll:
     def verdicts_on(self, key: Key) -> dict[str, Verdict]:
         found = {id_: self.verdict(id_, key) for id_ in sorted(self._about.get(key, ()))}
         return {id_: verdict for id_, verdict in found.items() if verdict}
+
+    def doubt_on(self, key: Key) -> str | None:
+        doubts = (
+            (each.doubt for each in self.verdicts_on(key).values()) if key in self._about else ()
+        )
+        return next(filter(None, doubts), None)
+
+    def tellings(self, patient: Patient) -> list[kin.Telling]:
+        tags = patient.tag, *patient.other_ids
+        events = [event for tag in tags for event in self._told.get(tag, ())]
+        return kin.tellings(events, self.when) if events else []
 
     def verdict(self, id_: str, key: Key) -> Verdict | None:
         """A "not them" lapses when a name changes, so that the pair is proposed again."""
@@ -198,6 +217,8 @@ class Roll:
             return f"{tags[0]} is confirmed as this person too."
         if not (body.sought and body.found):
             return None
+        if _merged_in(person, body) - _names(body.found) - _names(sought):
+            return "A record in another name was merged into this one."
         changed = " and the ".join(
             sorted({*_changes(body.sought, body.found, sought, person.traits)})
         )
@@ -241,6 +262,18 @@ def _last_words(events: list[Event], kind: type[VerdictBody]) -> list[tuple[Even
 
 def _names(side: Compared | Traits) -> set[frozenset[str]]:
     return {frozenset(name_words(name)) for name in side.names[:_MOST_NAMES]}
+
+
+def _merged_in(person: Person, verdict: VerdictBody) -> set[frozenset[str]]:
+    """The names under ids that have joined the record since. A later name may be hiding them."""
+    patient, known = person.record, (verdict.patient, *verdict.other_ids)
+    events = patient.events if isinstance(patient, Patient) and patient.other_ids else ()
+    last = {
+        body.tag: body.details.name
+        for event in events
+        if isinstance(body := event.body, Described) and body.details.name
+    }
+    return {frozenset(name_words(name)) for tag, name in last.items() if tag not in known}
 
 
 def _changes(

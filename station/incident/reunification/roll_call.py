@@ -42,6 +42,13 @@ def roll_call(roll: Roll) -> list[Standing]:
     ]
 
 
+def report_standings(roll: Roll) -> list[Standing]:
+    """Of the open reports, newest first. Only doubted matches are candidates here."""
+    reports = [each for each in roll.sought.values() if each.title is None]
+    standings = (_standing(roll, each, []) for each in reversed(reports))
+    return [each for each in standings if each.doubt or not each.sought.closed]
+
+
 def _standing(roll: Roll, sought: Sought, proposed: list[Person]) -> Standing:
     if sought.struck:
         return Standing(sought, "struck", None, [], None)
@@ -51,7 +58,7 @@ def _standing(roll: Roll, sought: Sought, proposed: list[Person]) -> Standing:
     doubt = next(iter(doubts.values()), None)
     if firm:
         return Standing(sought, "found", min(firm, key=lambda p: not p.key[0]), [], doubt)
-    candidates = [roll.people[key] for key in doubts if key in roll.people]
+    candidates = [roll.people[key] for key in sorted(doubts, key=str) if key in roll.people]
     candidates += [
         each
         for each in proposed

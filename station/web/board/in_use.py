@@ -5,6 +5,7 @@ from collections.abc import Callable
 from station.incident.command.custody import has_bags
 from station.incident.events.operations import Team, TeamStated
 from station.incident.operations import entries
+from station.incident.reunification.lists import lists_of
 from station.web.board.scene import Scene
 
 OPTIONAL_VIEWS: dict[str, Callable[[Scene], object]] = {
@@ -15,6 +16,7 @@ OPTIONAL_VIEWS: dict[str, Callable[[Scene], object]] = {
     ),
     "debrief": lambda scene: scene.incident.closed_at or entries.improvements_of(scene.incident),
     "bags": lambda scene: has_bags(scene.picture, scene.incident),
+    "missing": lambda scene: lists_of(scene.incident),
 }
 
 

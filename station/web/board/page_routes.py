@@ -26,6 +26,7 @@ _View = Literal[
     "incident",
     "wall",
     "teams",
+    "missing",
     "bags",
     "debrief",
 ]
@@ -42,6 +43,7 @@ _VIEWS = {
     "wall": ("Wall", ANYONE),
     # These come last, so that no tab moves when one of them appears.
     "teams": ("Teams", AT_SCENE),
+    "missing": ("Missing", (Permission.COMMAND,)),
     "bags": ("Bags", AT_SCENE),
     "debrief": ("Debrief", (Permission.COMMAND,)),
 }
@@ -49,6 +51,7 @@ _ELSEWHERE = (
     ("Hospital page", "/hospital", (Permission.HOSPITAL,)),
     ("Checkpoint", "/checkpoint", (Permission.SCENE, Permission.HOSPITAL)),
     ("Reunification", "/reunification", (Permission.REUNIFICATION,)),
+    ("Identification", "/identification", (Permission.IDENTIFICATION,)),
     ("Reports", "/reports", (Permission.REPORTS, Permission.HOSPITAL)),
     ("Replay", "/replay", (Permission.REPORTS,)),
 )

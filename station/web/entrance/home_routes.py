@@ -22,6 +22,8 @@ def _first_page(services: Services, visitor: Visitor) -> str:
         return "/checkpoint"
     if visitor.role is PersonRole.REUNIFICATION:
         return "/reunification"
+    if visitor.role is PersonRole.EXAMINER:
+        return "/identification"
     post = services.station.checkpoint.post.hospital if services.station else None
     # At their own door's station they came to scan.
     if visitor.role is PersonRole.HOSPITAL and (services.collector or post != visitor.hospital):

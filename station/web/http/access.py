@@ -31,6 +31,8 @@ class Permission(StrEnum):
     COMMAND = "command"
     REPORTS = "reports"
     REUNIFICATION = "reunification"
+    # The unidentified, living or dead, beside the missing; and the next of kin.
+    IDENTIFICATION = "identification"
     ADMIN = "admin"
     # A guest's: a checkpoint of their own at the scene of one incident, and patients' records.
     RESPOND = "respond"
@@ -43,11 +45,12 @@ _OF_STAFF = frozenset(Permission) - _OF_GUESTS
 _ON_PATIENTS = frozenset({Permission.COUNTS, Permission.PATIENTS})
 PERMISSIONS = {
     PersonRole.ADMIN: _OF_STAFF,
-    PersonRole.COMMAND: _OF_STAFF - {Permission.ADMIN},
+    PersonRole.COMMAND: _OF_STAFF - {Permission.ADMIN, Permission.IDENTIFICATION},
     PersonRole.SCENE: _ON_PATIENTS | {Permission.SCENE},
     PersonRole.HOSPITAL: _ON_PATIENTS | {Permission.HOSPITAL},
     # Not even counts, which in a small incident tell who died.
     PersonRole.REUNIFICATION: frozenset({Permission.REUNIFICATION}),
+    PersonRole.EXAMINER: frozenset({Permission.IDENTIFICATION}),
     PersonRole.VIEWER: frozenset({Permission.COUNTS}),
 }
 

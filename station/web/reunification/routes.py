@@ -130,6 +130,11 @@ def reunification_page(_: _Staff) -> HTMLResponse:
 
 @router.get(_API)
 def reunification_incidents(services: Running, _: _Staff) -> list[IncidentBrief]:
+    """Open ones first."""
+    return incidents_to_search(services)
+
+
+def incidents_to_search(services: Services) -> list[IncidentBrief]:
     """Open ones first, as families go on asking after an incident is closed."""
     with services.node.reading():
         newest_first = reversed(services.node.picture.all_incidents())

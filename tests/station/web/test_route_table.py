@@ -69,6 +69,7 @@ class Tour:
         values = {"incident": self.incident, "tag": self.tags[0], "view": "wall", "name": "florida"}
         values |= {"id": self._door if role == "hospital" else "station", "report": "hics-254"}
         values |= {"format": "csv", "photo": "0" * 64}
+        values |= {"id": "L-1"} if "/sought/" in row.path else {}
         values |= {"id": "r1"} if "reunification" in row.path else {}
         values = values | given if row.method == "GET" else {}
         path = re.sub(r"{(\w+)}", lambda match: values.get(match[1], "none"), row.path)

@@ -219,9 +219,9 @@ def test_the_log_goes_on_after_a_torn_line(machine):
 @pytest.mark.parametrize(
     ("post", "pages"),
     [
-        ((), "board board board hospital reunification board"),
-        (("treatment",), "station station station hospital reunification board"),
-        (("hospital", "MERCY"), "station station board station reunification board"),
+        ((), "board board board hospital reunification identification board"),
+        (("treatment",), "station station station hospital reunification identification board"),
+        (("hospital", "MERCY"), "station station board station reunification identification board"),
     ],
 )
 def test_each_role_lands_on_a_page_that_it_may_use(agency, post, pages):

@@ -71,7 +71,7 @@ def test_no_page_links_to_one_that_the_role_may_not_open(machine, role):
         links = set(re.findall(r'<a [^>]*href="(/(?!api/)[^"?]*)', answer.text)) - known
         known |= links
         waiting += links
-    assert ("/board/patients" in known) == (role not in ("viewer", "reunification"))
+    assert ("/board/patients" in known) == (role not in ("viewer", "reunification", "examiner"))
 
 
 def test_a_nurse_is_offered_only_the_door_of_their_own_hospital(machine, page):

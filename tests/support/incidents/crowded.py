@@ -64,6 +64,9 @@ def crowd(desk):
     for n, name in enumerate(NAMES):
         desk.record(
             reunification.MissingReported(f"r{n}", reunification.Enquiry(name, reported_by=name)),
+            reunification.ListChanged(
+                NAMES[n % 2], (reunification.Listed(name, f"L-{n}", note=name),)
+            ),
             reunification.CentreEntered(f"e{n}", reunification.Entrant(name, "relative", n == 0)),
         )
     bag = {"tag": LONG_TAG, "link": "l1"}

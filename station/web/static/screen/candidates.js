@@ -1,21 +1,17 @@
 // People who might be the one that is sought.
 
+import { evidence, namesOf, traits } from "../missing/sides.js";
 import { button } from "../shared/button.js";
 import { h } from "../shared/dom.js";
-import { SEXES } from "../shared/words.js";
 
 const REFERRAL =
   "No location can be given here. Refer the enquiry to the police or medical examiner.";
 const WHY_REFERRAL =
   "This answer has many causes, such as being still at the scene. It says nothing of how they are.";
+const WHY_DOUBT =
+  "A record has changed, or another match contradicts this one. It says nothing of how they are. Take it back, and check again.";
 /** @type {Words} */
 const STANDING = { same: "Confirmed match", different: "Not this person" };
-
-/** @param {MissingReport["enquiry"] & {age_months?: number | null}} enquiry */
-export function traits({ age, age_months: months, sex, description }) {
-  const old = typeof months === "number" ? `Age ${months} months` : age !== null && `Age ${age}`;
-  return [old, sex && SEXES[sex], description].filter(Boolean).join(" · ");
-}
 
 /** @param {Candidate} candidate @param {Decide} decide */
 function verdictButtons(candidate, decide) {
@@ -29,30 +25,28 @@ function verdictButtons(candidate, decide) {
 
 /** @param {Candidate} candidate @param {Decide} [decide] */
 function card(candidate, decide) {
-  const { patient, names, identity_confirmed, whereabouts, agrees, differs, verdict } = candidate;
+  const { patient, names, identity_confirmed, whereabouts, verdict, in_doubt } = candidate;
   const identity = identity_confirmed
     ? h("span.badge", "Identity confirmed")
     : h("span.badge.hazard", "Identity unconfirmed");
-  const evidence = [
-    agrees.length && `Agrees: ${agrees.join(", ")}.`,
-    differs.length && `Differs: ${differs.join(", ")}.`,
-  ];
   return h(
     `article.candidate.${verdict ?? ""}`,
     { "data-key": patient ?? candidate.entry, "data-row": true },
     h(
       "h3",
-      names.length ? names.map((name, index) => [index > 0 && " or ", name]) : "Name unknown",
+      namesOf(names),
       " ",
-      h("span.badge.strong", verdict ? STANDING[verdict] : "Candidate"),
+      in_doubt
+        ? h("span.badge.hazard", "Match in doubt")
+        : h("span.badge.strong", verdict ? STANDING[verdict] : "Candidate"),
       " ",
-      (patient || !verdict) && identity,
+      (patient || !verdict) && !in_doubt && identity,
     ),
     h("p", patient && [h("span.tag", patient), " "], traits(candidate)),
     whereabouts
       ? h("p.where", whereabouts)
-      : [h("p.where", REFERRAL), h("p.quiet.small", WHY_REFERRAL)],
-    h("p.quiet", evidence.filter(Boolean).join(" ")),
+      : [h("p.where", REFERRAL), h("p.quiet.small", in_doubt ? WHY_DOUBT : WHY_REFERRAL)],
+    h("p.quiet", evidence(candidate)),
     decide && h("div.row", verdictButtons(candidate, decide)),
   );
 }

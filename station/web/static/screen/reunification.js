@@ -1,6 +1,7 @@
 // The reunification centre: search, missing-person reports, and who comes and goes.
 
-import { NoAnswer, randomId, reasonOf, send } from "../shared/api.js";
+import { traits } from "../missing/sides.js";
+import { randomId, reasonOf, send } from "../shared/api.js";
 import { button } from "../shared/button.js";
 import { around, byId, draw, fill, h } from "../shared/dom.js";
 import { keptDrafts } from "../shared/drafts.js";
@@ -8,22 +9,20 @@ import { pinPressedRow } from "../shared/handled.js";
 import { overwriteCheck } from "../shared/overtaken.js";
 import { timeOfDay } from "../shared/time.js";
 import { SEXES } from "../shared/words.js";
-import { candidateList, traits } from "./candidates.js";
+import { candidateList } from "./candidates.js";
+import { Desk } from "./desk.js";
 import { controls, Draft, group } from "./fields.js";
-import { incidentLabel, incidentStanding } from "./marks.js";
-import { listenForScanner } from "./scanner.js";
-import { closeSheet, isOpen, onSheet, openSheet } from "./sheet.js";
+import { closeSheet, openSheet } from "./sheet.js";
 import { Unsaved } from "./unsaved.js";
 
-// Each look at personal details is logged, so this page asks at intervals and not at each change.
-const REFRESH_MS = 15_000;
+const DOCUMENT = "Identification seen: kind and number, or who vouches for them";
 const PURPOSES = { relative: "Relative or friend", survivor: "Survivor", staff: "Staff" };
 
 /** @type {Centre} Nothing is drawn until it has come. */
 let centre;
 let part = "Search";
-/** @type {(() => Promise<void>) | null} */
-let refreshSheet = null;
+const desk = new Desk("reunification", load);
+const { refresh } = desk;
 const sought = new Draft();
 const lists = { reports: h("ul.lines"), log: h("ul.lines") };
 
@@ -48,34 +47,6 @@ function personFields(draft) {
   ];
 }
 
-/**
- * `save()` throws unless it is on disk; until then the form stays as it is.
- * @param {string} title
- * @param {Unsaved} unsaved
- * @param {Child} fields
- * @param {() => Promise<unknown>} save
- * @param {() => void} [then]
- */
-function openForm(title, unsaved, fields, save, then = closeSheet) {
-  const problem = h("div.wide", { role: "alert" });
-  async function submit() {
-    try {
-      await save();
-    } catch (error) {
-      fill(problem, h("p.problem", `NOT SAVED. ${reasonOf(error)}`)).scrollIntoView();
-      return;
-    }
-    unsaved.forget();
-    await refresh();
-    then();
-  }
-  refreshSheet = null;
-  openSheet(title, h("div.form", problem, fields), {
-    unsaved,
-    actions: button("Save", submit, { look: "primary" }),
-  });
-}
-
 /** @param {MissingReport | null} report @param {Values} [start] @param {string} [id] */
 function editReport(report, start = {}, id = report?.id ?? randomId()) {
   const draft = new Draft(report?.enquiry);
@@ -96,7 +67,7 @@ function editReport(report, start = {}, id = report?.id ?? randomId()) {
     if (now) check(draft.changes, now.enquiry);
     await call("PUT", `/reports/${id}`, draft.changes);
   }
-  openForm("Missing person", unsaved, fields, save, () => openReport(id));
+  desk.openForm("Missing person", unsaved, fields, save, () => openReport(id));
 }
 
 /** @param {string} id */
@@ -106,11 +77,11 @@ function openReport(id) {
   const { name, reported_by, relation, contact } = report.enquiry;
   const [problem, found] = [h("div", { role: "alert" }), h("div.stack", { "data-list": true })];
   /** @param {Candidate} candidate @param {string} verdict */
-  async function decide({ patient, entry }, verdict) {
+  async function decide({ patient, entry, stamp }, verdict) {
     const row = verdict === "undecided" ? null : pinPressedRow();
     /** @param {string} said */
     const tell = (said) =>
-      call("POST", `/reports/${id}/verdicts`, { patient, entry, verdict: said });
+      call("POST", `/reports/${id}/verdicts`, { patient, entry, verdict: said, seen: stamp });
     try {
       await tell(verdict);
       row?.done("Saved.", () =>
@@ -128,11 +99,11 @@ function openReport(id) {
   openSheet(`Missing: ${name ?? "name unknown"}`, h("div.stack", about, problem, found), {
     actions: button("Edit", () => editReport(report)),
   });
-  refreshSheet = async () => {
+  desk.refreshSheet = async () => {
     const result = await call("GET", `/reports/${id}/candidates`);
     draw(found, result, () => candidateList(result, decide));
   };
-  refreshSheet().catch((error) => problemIn(problem, error));
+  desk.refreshSheet().catch((error) => problemIn(problem, error));
 }
 
 function logEntry(id = randomId()) {
@@ -144,8 +115,27 @@ function logEntry(id = randomId()) {
     text("contact", "Phone"),
     group("Here as", one("purpose", PURPOSES), "major"),
     group("Age", flag("minor", "A minor"), "minor"),
+    text("document", DOCUMENT, { width: "wide" }),
   ];
-  openForm("Someone enters", unsaved, fields, () => call("PUT", `/log/${id}`, draft.changes));
+  desk.openForm(
+    "Someone enters",
+    unsaved,
+    fields,
+    () => call("PUT", `/log/${id}`, draft.changes),
+    closeSheet,
+  );
+}
+
+/** @param {CentreEntry} centreEntry */
+function logDocument({ id, entrant }) {
+  const draft = new Draft();
+  const unsaved = new Unsaved(draftKey(`document ${id}`), draft.changes);
+  const field = controls(draft).text("document", DOCUMENT, { width: "wide" });
+  async function save() {
+    if (!draft.get("document")?.trim()) throw new Error("Enter what showed who they are");
+    await call("PUT", `/log/${id}/document`, draft.changes);
+  }
+  desk.openForm(`Identify ${entrant.name}`, unsaved, field, save, closeSheet);
 }
 
 /** @param {CentreEntry} centreEntry */
@@ -163,7 +153,7 @@ function logLeaving({ id, entrant }) {
     : h("p.wide", "Save to record that they have left.");
   const leave = () =>
     call("POST", `/log/${id}/leaving`, draft.dirty ? { guardian: draft.changes } : {});
-  openForm(`${entrant.name} leaves`, unsaved, fields, leave);
+  desk.openForm(`${entrant.name} leaves`, unsaved, fields, leave, closeSheet);
 }
 
 /** The form that was open when the page was left. Its id is kept, so it is never saved twice. */
@@ -174,6 +164,7 @@ function resumeForm() {
     if (form === "report")
       return editReport(centre.reports.find((each) => each.id === id) ?? null, {}, id);
     if (form === "entry") return logEntry(id);
+    if (form === "document" && entry) return logDocument(entry);
     if (form === "leaving" && entry) return logLeaving(entry);
   }
 }
@@ -226,12 +217,18 @@ const PARTS = {
 };
 
 /** @param {MissingReport} missingReport */
-function reportLine({ id, enquiry, reported_at, matched }) {
-  const state = enquiry.closed ? "Closed" : matched ? "Match confirmed" : "Still sought";
+function reportLine({ id, enquiry, reported_at, matched, in_doubt }) {
+  const state = in_doubt
+    ? "Match in doubt"
+    : enquiry.closed
+      ? "Closed"
+      : matched
+        ? "Match confirmed"
+        : "Still sought";
   const label = [
     enquiry.name ?? "Name unknown",
     " ",
-    h(`span.badge.${enquiry.closed || matched ? "" : "hazard"}`, state),
+    h(`span.badge.${(enquiry.closed || matched) && !in_doubt ? "" : "hazard"}`, state),
   ];
   const hint = [time(reported_at), traits(enquiry)].filter(Boolean).join(" · ");
   return h(
@@ -250,6 +247,7 @@ function logLine(entry) {
   const facts = [
     PURPOSES[entrant.purpose],
     entrant.contact,
+    entrant.document,
     `entered ${time(entered_at)}`,
     left_at && `left ${time(left_at)}${escort ?? ""}`,
   ];
@@ -261,75 +259,39 @@ function logLine(entry) {
       h("strong", entrant.name),
       " ",
       entrant.minor && h("span.badge.hazard", "Minor"),
+      " ",
+      !entrant.document && h("span.badge", "No identification"),
       h("small", facts.filter(Boolean).join(" · ")),
     ),
+    !left_at &&
+      !entrant.document &&
+      button("ID", () => logDocument(entry), { "aria-label": "Record ID" }),
     !left_at && button(entrant.minor ? "Release" : "Leaves", () => logLeaving(entry)),
   );
 }
 
 function render() {
   const { incident, reports, log } = centre;
-  /** @type {Words} */
-  const counts = {
+  const tabs = {
+    Search: undefined,
     Missing: `${reports.filter(({ enquiry, matched }) => !enquiry.closed && !matched).length} sought`,
     "Centre log": `${log.filter(({ left_at }) => !left_at).length} inside`,
   };
-  /** @param {string} name */
-  const show = (name) => () => {
-    part = name;
+  desk.drawFrame("Reunification", incident, tabs, part, (chosen) => {
+    part = chosen;
     render();
-  };
-  document.body.classList.toggle("drill", incident.drill);
-  draw(byId("status"), incident, () => [h("h1", "Reunification"), incidentStanding(incident)]);
-  draw(byId("tabs"), [part, counts], () => [
-    Object.keys(PARTS).map((name) =>
-      button(name, show(name), { hint: counts[name], "aria-pressed": name === part }),
-    ),
-    button("Incident", () => chooseIncident(), { hint: "Change", look: "soft" }),
-  ]);
+  });
   draw(byId("part"), part, PARTS[part]);
   draw(lists.reports, reports, () => reports.toReversed().map(reportLine));
   draw(lists.log, log, () => log.toReversed().map(logLine));
 }
 
-async function chooseIncident(takeTheOnly = false) {
-  /** @type {Centre["incident"][]} */
-  const incidents = await send("GET", "/api/v1/reunification");
-  /** @param {Centre["incident"]} incident */
-  const address = ({ id }) => `/reunification?incident=${id}`;
-  if (takeTheOnly && incidents.length === 1) return location.replace(address(incidents[0]));
-  /** @param {Centre["incident"]} incident */
-  const link = (incident) =>
-    h("a.button", { href: address(incident) }, h("span.label", incidentLabel(incident)));
-  const body = incidents.length
-    ? h("div.tiles", incidents.map(link))
-    : h("p", "There is no incident yet.");
-  openSheet("Which incident?", body, { mayClose: Boolean(centre) });
+/** @param {string} url */
+async function load(url) {
+  const isFirst = !centre;
+  centre = await send("GET", url);
+  render();
+  if (isFirst) resumeForm();
 }
 
-async function refresh() {
-  const id = new URLSearchParams(location.search).get("incident");
-  try {
-    if (!id) return await chooseIncident(true);
-    const isFirst = !centre;
-    centre = await send("GET", `/api/v1/reunification/${encodeURIComponent(id)}`);
-    render();
-    if (isFirst) resumeForm();
-    if (isOpen()) await refreshSheet?.();
-    fill(byId("banners"));
-  } catch (error) {
-    // A server that is away has a banner of its own.
-    const isTold = error instanceof NoAnswer && document.body.dataset.link === "lost";
-    fill(byId("banners"), !isTold && h("div.banner.grave", `NOT LIVE. ${reasonOf(error)}`));
-  }
-}
-
-onSheet(() => {
-  byId("work").hidden = isOpen();
-  if (!isOpen()) refreshSheet = null;
-});
-// This page is no checkpoint, but a scanner's keys must still stay out of its forms.
-listenForScanner(() => {});
-refresh();
-addEventListener("linkback", refresh);
-setInterval(() => document.hidden || refresh(), REFRESH_MS);
+desk.start();

@@ -1,5 +1,6 @@
 // Everything at one glance.
 
+import { missingCard } from "../../missing/overview.js";
 import { h, lazy } from "../../shared/dom.js";
 import { looks } from "../../shared/looks.js";
 import { FLAGS, sum } from "../../shared/words.js";
@@ -47,6 +48,7 @@ export function render() {
             flags(),
           ),
         ),
+        missingCard(),
         part("flow", () => card("Over time", {}, chart())),
       ),
       h(
