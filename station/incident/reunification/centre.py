@@ -7,7 +7,7 @@ from msgspec import structs
 
 from station.incident.errors import ErasedError, NotFoundError, RefusedError
 from station.incident.events.agency import Hospital
-from station.incident.events.base import Category, Moment
+from station.incident.events.base import Category, Moment, Role
 from station.incident.events.reunification import (
     CentreEntered,
     CentreLeft,
@@ -20,8 +20,9 @@ from station.incident.events.reunification import (
 from station.incident.fields import edited
 from station.incident.incident import Incident
 from station.incident.patient import Flag, Patient, Status
-from station.incident.patients.definitions import is_dead
+from station.incident.patients.definitions import is_dead, is_sheltered
 from station.incident.patients.stay import bed_of, is_withheld
+from station.incident.places.naming import capitalised, stop_words
 
 _IN_DOUBT = (
     Flag.TWO_PEOPLE,
@@ -29,6 +30,8 @@ _IN_DOUBT = (
     Flag.BLACK_IN_DOUBT,
     Flag.SEEN_IN_TREATMENT,
     Flag.LATE_SCAN,
+    Flag.LIVING_AT_MORGUE,
+    Flag.PATIENT_AT_SHELTER,
 )
 
 
@@ -122,19 +125,23 @@ def whereabouts(patient: Patient, hospitals: Mapping[str, Hospital]) -> str | No
     """
     if is_dead(patient) or is_withheld(patient) or patient.category is Category.GREY:
         return None
-    if any(flag in _IN_DOUBT for flag in patient.flags):
+    if any(flag in _IN_DOUBT for flag in patient.flags) or patient.trail.at(Role.MORGUE):
         return None
+    if (stop := patient.trail.at(Role.SHELTER)) and is_sheltered(patient):
+        return capitalised(stop_words(stop))
     return _away_from_the_scene(patient, hospitals)
 
 
 def location(patient: Patient, hospitals: Mapping[str, Hospital]) -> str:
     """For Command, the police and the examiner, from whom nothing is kept."""
+    stop, away = patient.trail.here, _away_from_the_scene(patient, hospitals)
     if is_dead(patient):
         where = "in the morgue" if patient.status is Status.MORGUE else "at the scene"
         if patient.hospital:
             where = f"at {_named(patient.hospital, hospitals)}"
-        return f"Dead, {where}"
-    return _away_from_the_scene(patient, hospitals) or "At the scene"
+        return f"Dead, {stop_words(stop) if stop else where}"
+    doubt = " (the record is in doubt)" * any(flag in _IN_DOUBT for flag in patient.flags)
+    return (capitalised(stop_words(stop)) if stop else away or "At the scene") + doubt
 
 
 def _named(code: str | None, hospitals: Mapping[str, Hospital]) -> str:

@@ -7,6 +7,7 @@ from typing import Literal
 from station.incident.events.patient import Details, Sex
 from station.incident.events.reunification import Listed
 from station.incident.patient import Patient
+from station.incident.places.log_columns import where_found
 from station.incident.reunification import ranking
 from station.incident.reunification.centre import location
 from station.incident.reunification.deciding import stamp
@@ -119,7 +120,7 @@ def seen_view(roll: Roll, person: Person) -> SeenView:
         sex=traits.sex,
         birth_dates=traits.birth_dates,
         description=traits.description,
-        found_at=details.found_at,
+        found_at=where_found(patient) if patient else None,
         location=where,
         dead=bool(patient and patient.dead),
         do_not_disclose=person.disclosed is None,

@@ -132,6 +132,18 @@ def test_who_told_the_next_of_kin_and_when_is_kept_and_shown_if_outdated(police)
     assert kin() == (1, [])
 
 
+def test_the_sheltered_are_found_and_the_morgue_is_never_named_to_the_centre(police):
+    desk, lists = police.desk, f"incidents/{police.key}/manifest"
+    desk.scan("shelter:GYM", "S100")
+    desk.scan("morgue:RINK", "A100")
+    desk.record(Described("S100", Details(name="Tom Holt")))
+    police.http.post(lists, content=b"Name\nTom Holt").raise_for_status()
+    assert police.http.get(lists).json()["people"][0]["seen"]["location"] == "At shelter GYM"
+    assert police.centre.search(name="Holt")[0]["whereabouts"] == "At shelter GYM"
+    assert "at morgue rink" in police.read("/case", tag="A100")["case"]["seen"]["location"].lower()
+    assert police.centre.candidates()[0]["whereabouts"] is None
+
+
 def test_an_entrants_identification_is_recorded_on_entering_or_later(police):
     centre = police.centre
     centre.call("PUT", "/log/e1", name="Per Berg", purpose="relative", document="Passport 123")
