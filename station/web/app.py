@@ -29,6 +29,7 @@ from station.web.http.refusals import answer_error
 from station.web.http.shield import Shield
 from station.web.http.static_files import KeptFiles
 from station.web.missing import identification_routes, list_routes
+from station.web.missing import photo_routes as recognising_routes
 from station.web.monitoring import routes as monitoring_routes
 from station.web.phones import installing
 from station.web.phones import routes as phone_routes
@@ -63,6 +64,7 @@ _ROUTES = (
     reunification_routes,
     list_routes,
     identification_routes,
+    recognising_routes,
     report_routes,
     replay_routes,
     home_routes,

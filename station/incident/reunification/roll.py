@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
+from station.incident.care.photos import photos_of_report
 from station.incident.errors import NotFoundError
 from station.incident.events.base import Event
 from station.incident.events.patient import Described
@@ -45,6 +46,8 @@ class Sought(NamedTuple):
     source: centre.Report | Listed
     # Of their list.
     title: str | None = None
+    # By their hashes.
+    photos: tuple[str, ...] = ()
 
     @property
     def name(self) -> str | None:
@@ -77,8 +80,7 @@ class Roll:
         self.names, self.hospitals, self.when = names_of(incident), picture.hospitals, picture.when
         self.people = people_of(incident)
         self.sought = _listed(incident) | {
-            each.id: Sought(each.id, traits_sought(each.enquiry), each)
-            for each in centre.reports(incident)
+            each.id: _reported(incident, each) for each in centre.reports(incident)
         }
         self._told = {
             tag: incident.histories.of("kin", tag) for tag in incident.histories.names("kin")
@@ -235,6 +237,11 @@ def is_two_people(person: Person) -> bool:
 
 def compared(traits: Traits) -> Compared:
     return Compared(traits.names[:_MOST_NAMES], traits.birth_dates, traits.age, traits.sex)
+
+
+def _reported(incident: Incident, report: centre.Report) -> Sought:
+    photos = tuple(each.photo.sha256 for each in photos_of_report(incident, report.id))
+    return Sought(report.id, traits_sought(report.enquiry), report, photos=photos)
 
 
 def _listed(incident: Incident) -> dict[str, Sought]:

@@ -13,6 +13,7 @@ from station.incident.reunification.centre import location
 from station.incident.reunification.deciding import stamp
 from station.incident.reunification.matching import comparison
 from station.incident.reunification.people import Person
+from station.incident.reunification.recognising import is_for_examiner, photos_of
 from station.incident.reunification.roll import Roll, Sought, are_on_one_list
 from station.web.http.wire import Time, time_of
 
@@ -29,6 +30,7 @@ class SoughtView:
     birth_dates: tuple[date, ...]
     description: str | None
     contact: str | None
+    photos: tuple[str, ...]
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,10 +51,10 @@ class SeenView:
     location: str
     dead: bool
     do_not_disclose: bool
-    # The incident that has them, and its title if they were moved there.
-    incident: str | None
+    # The title of the incident that has them now.
     moved_to: str | None
     unsorted: bool
+    photos: list[str]
 
 
 @dataclass(frozen=True, slots=True)
@@ -100,6 +102,7 @@ def sought_view(sought: Sought) -> SoughtView:
         traits.birth_dates,
         about,
         contact,
+        sought.photos,
     )
 
 
@@ -124,9 +127,9 @@ def seen_view(roll: Roll, person: Person) -> SeenView:
         location=where,
         dead=bool(patient and patient.dead),
         do_not_disclose=person.disclosed is None,
-        incident=patient.incident if patient else None,
         moved_to=person.moved_to,
         unsorted=person.unsorted,
+        photos=photos_of(person, roll.when, is_for_examiner),
     )
 
 

@@ -35,6 +35,7 @@ _Key = Annotated[str, Path(max_length=64)]
 _Reader = Annotated[Visitor, needs(Permission.PATIENTS, *EDITORS, personal=True)]
 _Centre = Annotated[Visitor, needs(Permission.REUNIFICATION)]
 _CentreReader = Annotated[Visitor, needs(Permission.REUNIFICATION, personal=True)]
+_SEEKERS = Permission.REUNIFICATION, Permission.IDENTIFICATION
 # A guest whose invitation has ended still delivers the photos that their acts have named.
 _SENDERS = *EDITORS, Permission.HAND_IN
 
@@ -124,7 +125,7 @@ def remove_report_photo(
 def await_photo(
     photo: Sha256,
     services: Running,
-    _: Annotated[Visitor, needs(Permission.PATIENTS, Permission.REUNIFICATION, *_SENDERS)],
+    _: Annotated[Visitor, needs(Permission.PATIENTS, *_SEEKERS, *_SENDERS)],
 ) -> Arrival:
     """How much of it has come. Asking also makes a station fetch it before any other."""
     node = services.node

@@ -1,11 +1,12 @@
 """Who might be the person that is sought. No category and no death is ever shown."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from station.incident.events.agency import Hospital
 from station.incident.events.patient import Sex
+from station.incident.fold.ordering import When
 from station.incident.patient import Patient
 from station.incident.patients.name_search import NameIndex
 from station.incident.reunification.centre import whereabouts
@@ -13,6 +14,7 @@ from station.incident.reunification.deciding import stamp
 from station.incident.reunification.matching import Fit, Traits, fits_of
 from station.incident.reunification.people import Key, Person
 from station.incident.reunification.ranking import shortlist
+from station.incident.reunification.recognising import is_for_centre, photos_of
 from station.incident.reunification.roll import Verdict
 
 
@@ -36,6 +38,8 @@ class Candidate:
     in_doubt: bool = False
     # For a verdict's `seen`.
     stamp: str = ""
+    # Hashes of photos of their face.
+    photos: list[str] = field(default_factory=list)
 
 
 @dataclass
@@ -51,12 +55,13 @@ def search(
     names: NameIndex,
     verdicts: Mapping[Key, Verdict],
     hospitals: Mapping[str, Hospital],
+    when: When,
 ) -> Candidates:
     people = [each for each in everyone if each.disclosed and not each.unsorted]
     fits = fits_of(sought, [each.disclosed for each in people if each.disclosed], names)
     shown, left_out = shortlist(people, fits, verdicts)
     found = [
-        _candidate(sought, person, fit, verdicts.get(person.key), hospitals)
+        _candidate(sought, person, fit, verdicts.get(person.key), hospitals, when)
         for person, fit in shown
     ]
     return Candidates(found, left_out)
@@ -68,6 +73,7 @@ def _candidate(
     fit: Fit | None,
     verdict: Verdict | None,
     hospitals: Mapping[str, Hospital],
+    when: When,
 ) -> Candidate:
     traits, record, in_doubt = (
         person.disclosed or Traits(),
@@ -92,4 +98,5 @@ def _candidate(
         verdict=verdict and ("same" if verdict.same else "different"),
         in_doubt=in_doubt,
         stamp=stamp(sought, traits),
+        photos=photos_of(person, when, is_for_centre) if where else [],
     )

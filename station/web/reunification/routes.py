@@ -186,7 +186,9 @@ def search_people(
     with services.node.reading() as picture:
         home = _incident(services, incident)
         people, names, hospitals = people_of(home), names_of(home), picture.hospitals
-    return candidates.search(traits_sought(enquiry), people.values(), names, {}, hospitals)
+    return candidates.search(
+        traits_sought(enquiry), people.values(), names, {}, hospitals, home.when
+    )
 
 
 @router.put(_API + "/{incident}/reports/{id}", status_code=204)
@@ -207,7 +209,7 @@ def report_candidates(
     sought, verdicts = roll.known(id).traits, roll.verdicts_at_centre(id)
     # One who was moved away is followed only for the report that had found them.
     people = (each for each in roll.people.values() if not each.moved_to or each.key in verdicts)
-    return candidates.search(sought, people, roll.names, verdicts, roll.hospitals)
+    return candidates.search(sought, people, roll.names, verdicts, roll.hospitals, roll.when)
 
 
 @router.post(_API + "/{incident}/reports/{id}/verdicts", status_code=204)

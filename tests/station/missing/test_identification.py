@@ -1,5 +1,7 @@
 """The police's and the examiner's page, the board's lists, and what the centre learns of either."""
 
+from hashlib import sha256
+
 import pytest
 from playwright.sync_api import expect
 
@@ -9,6 +11,7 @@ from station.incident.events.patient import Described, Details, Disposed, Dispos
 from tests.station.web.test_reunification import Centre
 from tests.support.browsing.browser import touch
 from tests.support.browsing.screens import DISPLAY, Screen
+from tests.support.snapshots import jpeg, take_photo
 
 WOMAN = Details(age=40, sex="female", description="Red coat, rose tattoo")
 
@@ -142,6 +145,29 @@ def test_the_sheltered_are_found_and_the_morgue_is_never_named_to_the_centre(pol
     assert police.centre.search(name="Holt")[0]["whereabouts"] == "At shelter GYM"
     assert "at morgue rink" in police.read("/case", tag="A100")["case"]["seen"]["location"].lower()
     assert police.centre.candidates()[0]["whereabouts"] is None
+
+
+def test_the_centre_sees_only_the_faces_of_the_living_and_the_examiner_the_dead_too(police):
+    desk, face, wound, own = police.desk, jpeg(1), jpeg(2), jpeg(3)
+    police.http.post(f"reunification/{police.key}/reports/r1/photos", content=own)
+    take_photo(desk.node, "A100", wound, "injury")
+    take_photo(desk.node, "A100", face)
+    hashes = [sha256(each).hexdigest() for each in (face, wound)]
+
+    def shown():
+        [pair] = police.read("/case", tag="A100")["pairs"]
+        assert len(pair["sought"]["photos"]) == 1
+        listed = police.centre.candidates()[0]["photos"], pair["seen"]["photos"]
+        urls = f"reunification/{police.key}/faces", f"identification/{police.key}/photos"
+        for url, photos in zip(urls, listed, strict=True):
+            assert [h for h in hashes if police.http.get(f"{url}/{h}").is_success] == photos
+        return tuple(map(len, listed))
+
+    assert shown() == (0, 1)
+    desk.scan("MERCY", "A100")
+    assert shown() == (1, 1)
+    desk.record(Disposed("A100", Disposition.DECEASED, "MERCY"))
+    assert shown() == (0, 2)
 
 
 def test_an_entrants_identification_is_recorded_on_entering_or_later(police):

@@ -100,7 +100,7 @@ export class Comparison {
     return h(
       `article.match.${doubt ? "doubted" : (verdict ?? "")}`,
       { "data-key": keyOf(pair), "data-row": true },
-      h("div.sides", this.setting.sides(pair)),
+      h("div.match-sides", this.setting.sides(pair)),
       h("p", evidence(pair) || "Nothing that is written down can be compared."),
       at && h("p", h("b", word), by && [" by ", by], ` at ${this.setting.time(at)}.`),
       doubt && h("p.doubt", "In doubt. ", doubt),

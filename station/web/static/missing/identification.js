@@ -10,6 +10,7 @@ import { byId, draw, fill, h, update } from "../shared/dom.js";
 import { keptDrafts } from "../shared/drafts.js";
 import { timeOfDay } from "../shared/time.js";
 import { Comparison } from "./comparison.js";
+import { keptFaces } from "./faces.js";
 import { namesOf, noteMark, STATES, seenMarks, seenSide, soughtSide, traits } from "./sides.js";
 
 /** @type {Words} */
@@ -41,8 +42,13 @@ const api = (path) => `/api/v1/identification/${shown.incident.id}${path}`;
 /** @param {Time} at */
 const time = (at) => timeOfDay(at, shown.incident.timezone, Date.now());
 const draftPrefix = () => `kin ${shown.incident.id} `;
+/** @param {Sought | Seen} person */
+const photosOf = ({ photos }) => keptFaces(api("/photos"), photos);
 /** @param {Pair} pair */
-const sides = ({ sought, seen }) => [soughtSide(sought), seenSide(seen)];
+const sides = ({ sought, seen }) => [
+  soughtSide(sought, photosOf(sought)),
+  seenSide(seen, photosOf(seen)),
+];
 
 /** @param {string} url */
 async function load(url) {
@@ -116,16 +122,23 @@ function soughtLine({ sought, state, doubt }) {
 /** @param {Sought} sought */
 function openSought(sought) {
   const url = `/api/v1/incidents/${shown.incident.id}/sought/${sought.id}/candidates`;
+  const alone = h("div");
   const comparison = new Comparison({
     incident: shown.incident.id,
     time,
-    load: (compare) => send("GET", `${url}?${new URLSearchParams({ widely: "true", compare })}`),
+    async load(compare) {
+      /** @type {OfIncident<"sought/{id}/candidates">} */
+      const found = await send("GET", `${url}?${new URLSearchParams({ widely: "true", compare })}`);
+      // Each candidate stands beside them, so they stand alone only if there is none.
+      update(alone, !found.pairs.length && soughtSide(found.sought, photosOf(found.sought)));
+      return found;
+    },
     sides,
     nobody: "Nobody who is recorded so far can be them.",
     byTag: true,
     onDecided: desk.refresh,
   });
-  openSheet(`Missing: ${sought.name ?? "name unknown"}`, comparison.element);
+  openSheet(`Missing: ${sought.name ?? "name unknown"}`, h("div.stack", alone, comparison.element));
   desk.refreshSheet = () => comparison.refresh();
   return comparison.refresh();
 }
@@ -156,7 +169,7 @@ function openCase(tag, warnings = []) {
       const { seen, tellings, doubt } = found.case;
       update(
         head,
-        seenSide(seen),
+        seenSide(seen, !found.pairs.length && photosOf(seen)),
         doubt &&
           tellings.length > 0 &&
           h("p.doubt", "The next of kin were told, and the match is now in doubt."),

@@ -1,5 +1,6 @@
 // People who might be the one that is sought.
 
+import { faces } from "../missing/faces.js";
 import { evidence, namesOf, traits } from "../missing/sides.js";
 import { button } from "../shared/button.js";
 import { h } from "../shared/dom.js";
@@ -23,8 +24,8 @@ function verdictButtons(candidate, decide) {
   ];
 }
 
-/** @param {Candidate} candidate @param {Decide} [decide] */
-function card(candidate, decide) {
+/** @param {Candidate} candidate @param {string} api @param {Decide} [decide] */
+function card(candidate, api, decide) {
   const { patient, names, identity_confirmed, whereabouts, verdict, in_doubt } = candidate;
   const identity = identity_confirmed
     ? h("span.badge", "Identity confirmed")
@@ -46,6 +47,7 @@ function card(candidate, decide) {
     whereabouts
       ? h("p.where", whereabouts)
       : [h("p.where", REFERRAL), h("p.quiet.small", in_doubt ? WHY_DOUBT : WHY_REFERRAL)],
+    faces(`${api}/faces`, candidate.photos ?? []),
     h("p.quiet", evidence(candidate)),
     decide && h("div.row", verdictButtons(candidate, decide)),
   );
@@ -53,9 +55,9 @@ function card(candidate, decide) {
 
 /**
  * `decide(candidate, verdict)` is given where there is a report to decide for.
- * @param {Candidates} candidates @param {Decide} [decide]
+ * @param {Candidates} candidates @param {string} api The incident's address. @param {Decide} [decide]
  */
-export function candidateList({ candidates, left_out }, decide) {
+export function candidateList({ candidates, left_out }, api, decide) {
   if (!candidates.length) {
     return h(
       "p.candidate",
@@ -63,7 +65,7 @@ export function candidateList({ candidates, left_out }, decide) {
     );
   }
   return [
-    candidates.map((candidate) => card(candidate, decide)),
+    candidates.map((candidate) => card(candidate, api, decide)),
     left_out > 0 &&
       h("p.quiet", `${left_out} more fit less well. Add a detail to narrow the search.`),
   ];

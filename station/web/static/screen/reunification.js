@@ -1,6 +1,7 @@
 // The reunification centre: search, missing-person reports, and who comes and goes.
 
 import { traits } from "../missing/sides.js";
+import { Gallery } from "../photos/gallery.js";
 import { randomId, reasonOf, send } from "../shared/api.js";
 import { button } from "../shared/button.js";
 import { around, byId, draw, fill, h } from "../shared/dom.js";
@@ -26,9 +27,9 @@ const { refresh } = desk;
 const sought = new Draft();
 const lists = { reports: h("ul.lines"), log: h("ul.lines") };
 
+const api = (path = "") => `/api/v1/reunification/${centre.incident.id}${path}`;
 /** @param {string} method @param {string} path @param {unknown} [body] */
-const call = (method, path, body) =>
-  send(method, `/api/v1/reunification/${centre.incident.id}${path}`, body);
+const call = (method, path, body) => send(method, api(path), body);
 /** @param {import("../shared/time.js").AnyTime} at */
 const time = (at) => timeOfDay(at, centre.incident.timezone);
 /** @param {string} form */
@@ -96,12 +97,21 @@ function openReport(id) {
   }
   const asker = [reported_by, relation, contact].filter(Boolean).join(", ");
   const about = h("p", traits(report.enquiry), asker && h("span.quiet", ` Reported by ${asker}.`));
-  openSheet(`Missing: ${name ?? "name unknown"}`, h("div.stack", about, problem, found), {
-    actions: button("Edit", () => editReport(report)),
-  });
+  const photos = new Gallery(
+    (sha256) => api(`/reports/${id}/photos${sha256 ? `/${sha256}` : ""}`),
+    { mayChange: true },
+  );
+  photos.refresh();
+  openSheet(
+    `Missing: ${name ?? "name unknown"}`,
+    h("div.stack", about, photos.element, problem, found),
+    {
+      actions: button("Edit", () => editReport(report)),
+    },
+  );
   desk.refreshSheet = async () => {
     const result = await call("GET", `/reports/${id}/candidates`);
-    draw(found, result, () => candidateList(result, decide));
+    draw(found, result, () => candidateList(result, api(), decide));
   };
   desk.refreshSheet().catch((error) => problemIn(problem, error));
 }
@@ -182,7 +192,7 @@ function searchPart() {
           "p.quiet",
           `As known at ${time({ ms: Date.now() })}. To confirm a match, record a report.`,
         ),
-        candidateList(found),
+        candidateList(found, api()),
       );
     } catch (error) {
       problemIn(results, error);
