@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 from typing import NamedTuple
 
-from simulators.slips.reading import Account, read
+from simulators.slips.reading import Account, Claim, read
 from simulators.slips.record import FIELDS, Act, Board, Facts, Look, Occurrence, Shown, as_printed
 from simulators.slips.topics import DEMANDED, OF_A_UNIT, OF_THE_PAST, REMINDERS, TOPICS
 
@@ -66,6 +66,9 @@ class Judge:
         self._warned_of: dict[tuple[_Key, str], tuple[str | None, str | None]] = {}
         # By field, the flags that were up while all was well, and so tell of nothing that follows.
         self._spent: dict[_Key, dict[str, frozenset[str]]] = {}
+        # By field, the last look at which all was well, and the last that also showed its doubt.
+        self._well_s: dict[tuple[_Key, str], float] = {}
+        self._answered_s: dict[tuple[_Key, str], float] = {}
         self._ghosts: dict[_Key, Act] = {}
         self._in_tray: dict[str, set[_Key]] = {}
 
@@ -81,6 +84,9 @@ class Judge:
         accounts = {each: read(self._acts_of(each)) for each in incidents}
         ghosts, listed = dict(self._second_records(board)), self._listed_elsewhere(board)
         wrong: set[tuple[_Key, str]] = set()
+        wearers: dict[tuple[str | None, str], list[Facts]] = {}
+        for tag, truth in look.truth:
+            wearers.setdefault((truth.incident, tag), []).append(truth)
         for tag, truth in look.truth:
             assert truth.incident
             key = truth.incident, tag
@@ -88,7 +94,9 @@ class Judge:
             shown = ghosts.get(key) or own
             shown = shown._replace(marks=shown.marks | listed.get(key, set()))
             account = accounts[truth.incident].get(tag) or Account()
-            spent = self._spend(key, truth, shown.facts, shown.marks)
+            well = set.intersection(*(_well(each, shown.facts) for each in wearers[key]))
+            spent = self._spend(key, well, shown.marks)
+            self._close_the_past(key, account, well, shown.marks, look.at_s)
             for finding in _errors(tag, truth, shown, spent, account, look.at_s):
                 wrong.add((key, finding.field))
                 self._note(key, finding)
@@ -133,16 +141,27 @@ class Judge:
         if key not in self.findings or finding.kind > self.findings[key].kind:
             self.findings[key] = finding
 
-    def _spend(
-        self, key: _Key, truth: Facts, seen: Facts, marks: frozenset[str]
-    ) -> dict[str, frozenset[str]]:
-        spent, arrived = self._spent.get(key, {}), truth.place == seen.place == "hospital"
+    def _spend(self, key: _Key, well: set[str], marks: frozenset[str]) -> dict[str, frozenset[str]]:
+        spent = self._spent.get(key, {})
         self._spent[key] = {
-            name: marks & (OF_THE_PAST if well else spent.get(name, frozenset()))
-            for name, true, shown in zip(FIELDS, truth, seen, strict=True)
-            for well in [truth == seen or (arrived and true == shown)]
+            name: marks & (OF_THE_PAST if name in well else spent.get(name, frozenset()))
+            for name in FIELDS
         }
         return self._spent[key]
+
+    def _close_the_past(
+        self, key: _Key, account: Account, well: set[str], marks: frozenset[str], at_s: float
+    ) -> None:
+        """Once all was well, no earlier warning excuses, and no doubt that was shown accuses."""
+        for name, claim in account.claims.items():
+            if name in well and claim.doubt and _is_about(name, _said(key[1], claim, marks)):
+                self._answered_s[key, name] = at_s
+            if claim.doubted_at_s <= self._answered_s.get((key, name), -1):
+                claim.doubt = None
+            if name in well:
+                self._well_s[key, name] = at_s
+            since_s = self._well_s.get((key, name), -1)
+            claim.acts = [act for act in claim.acts if act.at_s > since_s]
 
     def _listed_elsewhere(self, board: Board) -> dict[_Key, set[str]]:
         """Of a tag's wearers, the tray speaks for those whose scans came while it had the tag."""
@@ -230,18 +249,28 @@ def _errors(
             kind, why = Kind.SILENT, claim.doubt[1]
         elif seen not in claim.ever:
             kind, why = Kind.SILENT, "no act ever said so"
-        elif seen != claim.value and not _is_about(name, shown.marks):
+        elif seen != claim.value and not _is_about(name, shown.marks - spent[name]):
             kind, why = Kind.SILENT, "a later act said otherwise"
         else:
             kind, why = Kind.UNREVEALABLE, "the acts read as careful work"
-        codes = (shown.marks - spent[name]).union(*(_said_of(tag, act) for act in claim.acts))
-        if _is_about(name, codes):
+        if _is_about(name, _said(tag, claim, shown.marks - spent[name])):
             kind = Kind.WARNED
         yield Finding(kind, tag, name, why, now_s, truth, shown, tuple(claim.acts))
 
 
 def _is_about(name: str, codes: frozenset[str]) -> bool:
     return any(name in TOPICS.get(code, ()) for code in codes)
+
+
+def _well(truth: Facts, seen: Facts) -> set[str]:
+    """On the way, a field that is right can yet go wrong by a slip that is already made."""
+    arrived = truth.place == seen.place == "hospital"
+    right = (name for name, true, shown in zip(FIELDS, truth, seen, strict=True) if true == shown)
+    return set(right) if arrived or truth == seen else set()
+
+
+def _said(tag: str, claim: Claim, marks: frozenset[str]) -> frozenset[str]:
+    return marks.union(*(_said_of(tag, act) for act in claim.acts))
 
 
 def _said_of(tag: str, act: Act) -> frozenset[str]:

@@ -19,6 +19,8 @@ _MODE_S = 2 * 60
 _ARMING = ("unload", "link", "bag")
 # No unit is back from a hospital sooner.
 _QUICKEST_RETURN_S = 5 * 60
+# An empty unit keeps its hospital for this long.
+_IDLE_UNIT_S = 15 * 60
 
 _JOURNEY = ("place", "unit", "hospital")
 _WHEREABOUTS = ("place", "hospital")
@@ -43,6 +45,8 @@ class Claim:
     acts: list[Act] = field(default_factory=list)
     # From when, and why, the record itself shows that the value may be wrong.
     doubt: tuple[float, str] | None = None
+    # When the last of the reasons for it arose.
+    doubted_at_s: float = 0
     ever: set[str | None] = field(default_factory=lambda: {None})
 
 
@@ -55,6 +59,8 @@ class _Trip:
     hospital: str | None = None
     left_at_s: float | None = None
     arrived: bool = False
+    # Whether anybody was aboard when it was given its hospital.
+    routed_loaded: bool = False
 
     @property
     def over(self) -> bool:
@@ -85,6 +91,11 @@ class Account:
             claim = self.claims[name]
             claim.acts.append(act)
             claim.doubt = min(filter(None, (claim.doubt, (act.at_s + after_s, why))))
+            claim.doubted_at_s = max(claim.doubted_at_s, act.at_s + after_s)
+
+    def begin_afresh(self) -> None:
+        """Neither the doubts nor the warnings of the last loading bear on the next."""
+        self.claims |= {name: Claim(ever=self.claims[name].ever) for name in _JOURNEY}
 
     def leave_trip(self) -> None:
         if self.trip:
@@ -128,8 +139,9 @@ def _standing(acts: list[Act]) -> list[Act]:
     for act in acts:
         own = done.setdefault(act.post, [])
         if act.verb == "undo" and act.delivered and own:
-            meaning = _meaning(own[-1])
-            while own and _meaning(own[-1]) == meaning:
+            meaning, at_s = _meaning(own[-1]), own[-1].at_s
+            while own and _meaning(own[-1]) == meaning and at_s - own[-1].at_s <= _CARD_S:
+                at_s = own[-1].at_s
                 undone.add(id(own.pop()))
             while meaning[0] == "tag" and own and own[-1].verb in _ARMING and not own[-1].tag:
                 undone.add(id(own.pop()))
@@ -171,9 +183,11 @@ class _Reading:
             case "tag" if act.post.role == "treatment":
                 self._enter(self._sight(act, desk), act)
             case "tag":
-                self._load(self._sight(act, desk), act, desk.trip)
+                # The station says so if its unit's card has expired.
+                trip = None if "no_unit" in act.warnings else desk.trip
+                self._load(self._sight(act, desk), act, trip)
             case "load":
-                self._load(self._sight(act, desk), act, self._open_trip(act.unit))
+                self._load(self._sight(act, desk), act, self._turn_to(act))
             case "arrived" | "arrived_by_link" | "registered":
                 self._arrive(self._sight(act, desk), act, act.hospital)
             case "unload" if act.tag:
@@ -195,7 +209,7 @@ class _Reading:
             case "outcome":
                 self._conclude(self._account(act.tag), act)
             case "unit":
-                desk.trip = self._open_trip(act.unit)
+                desk.trip = self._turn_to(act)
                 desk.trip.cards.append(act)
             case "hospital" | "depart":
                 trip = self._open_trip(act.unit) if act.unit else desk.trip
@@ -230,6 +244,15 @@ class _Reading:
             trip = self._trips[unit] = _Trip(unit, trip)
         return trip
 
+    def _turn_to(self, act: Act) -> _Trip:
+        """An empty unit loses its hospital if it has stood idle, or if its patients came off."""
+        trip = self._open_trip(act.unit)
+        cards = [each.at_s for each in trip.cards if not each.tag]
+        idle = bool(cards) and act.at_s - cards[-1] >= _IDLE_UNIT_S
+        if not trip.riders and (idle or trip.routed_loaded):
+            trip.hospital = None
+        return trip
+
     def _categorise(self, act: Act, desk: _Desk) -> None:
         scan, desk.scan = desk.scan, None
         tag = act.tag or (scan.tag if scan and act.at_s - scan.at_s <= _CARD_S else None)
@@ -257,6 +280,10 @@ class _Reading:
         if trip and account.trip is trip:
             return
         before = account["place"]
+        if before == "loaded" and account["unit"] is None:
+            # The unit's card, then the tag again: that is the cure.
+            before = None
+            account.begin_afresh()
         account.leave_trip()
         if trip is None or trip.over:
             account.state(act, place="loaded", unit=None, hospital=None)
@@ -285,12 +312,13 @@ class _Reading:
     def _unload(self, account: Account, act: Act) -> None:
         if account["place"] in ("loaded", "en_route") and not account.left:
             account.leave_trip()
+            account.begin_afresh()
             account.state(act, place="scene", unit=None, hospital=None)
         else:
             account.doubt(act, _JOURNEY, "unloaded from no unit")
 
     def _route(self, trip: _Trip, act: Act) -> None:
-        trip.hospital = act.hospital
+        trip.hospital, trip.routed_loaded = act.hospital, bool(trip.riders)
         trip.cards.append(act)
         for rider in trip.riders:
             rider.state(act, hospital=act.hospital)

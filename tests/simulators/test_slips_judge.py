@@ -187,3 +187,48 @@ def test_what_follows_the_link_card_is_the_same_patient():
 def test_a_board_that_takes_a_bag_for_its_patient_is_silently_wrong(bag):
     acts = [*loaded(), act(LOADING, "depart"), bag, act(GEN, "tag", tag="1")]
     assert verdict(acts, UNDER_WAY, THERE) == (Kind.SILENT, "place")
+
+
+def looks(acts, *seen):
+    """Each is the acts since the last look, the truth, the board and its flags."""
+    judge, now_s = Judge(done := []), 0
+    for more, truth, shown, marks in ((acts, *seen[0][1:]), *seen[1:]):
+        for each in more:
+            each.at_s = now_s = now_s + 2
+            done.append(each)
+        now_s += 600
+        judge.look(Look(now_s, [("1", truth)], Board({("Crash", "1"): Shown(shown, marks)})))
+    return judge.findings["Crash", "1"].kind
+
+
+def test_a_warning_from_before_all_was_well_excuses_nothing():
+    acts, none = [*triaged(), act(TREATMENT, "tag", tag="1", warnings=("unsorted",))], frozenset()
+    wrong = ([], WAITING, WAITING._replace(category="green"), none)
+    assert looks(acts, wrong) is Kind.WARNED
+    assert looks(acts, ([], WAITING, WAITING, none), wrong) is Kind.SILENT
+
+
+@pytest.mark.parametrize(
+    ("marks", "kind"), [({"two_people"}, Kind.UNREVEALABLE), ((), Kind.SILENT)]
+)
+def test_a_contradiction_that_was_shown_does_not_count_against_a_later_slip(marks, kind):
+    acts = [
+        *loaded(),
+        act(Post("stl", "hospital", "STL"), "tag", tag="1"),
+        act(GEN, "tag", tag="1"),
+    ]
+    gone, marks = THERE._replace(place="released"), frozenset(marks)
+    assert looks(acts, ([], THERE, THERE, marks), ([], gone, THERE, marks)) is kind
+
+
+def test_the_cure_for_no_unit_is_no_second_loading_and_ends_its_warning():
+    acts = [*triaged(), act(LOADING, "tag", tag="1", warnings=("no_unit",)), *loaded()[4:]]
+    assert verdict(acts, ABOARD._replace(unit="M2"), ABOARD) == (Kind.UNREVEALABLE, "unit")
+    assert verdict(acts, ABOARD, ABOARD._replace(unit=None)) == (Kind.SILENT, "unit")
+
+
+def test_a_unit_whose_patients_came_off_has_no_hospital_for_the_next():
+    off = [act(LOADING, "unload", tag=tag) for tag in ("1", "2")]
+    acts = [*loaded("STL"), *off, act(LOADING, "unit", unit="M1"), act(LOADING, "tag", tag="1")]
+    assert verdict(acts, ABOARD, ABOARD._replace(hospital=None))[0] is Kind.UNREVEALABLE
+    assert verdict(acts, ABOARD, ABOARD._replace(hospital="STL"))[0] is Kind.SILENT
