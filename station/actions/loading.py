@@ -6,7 +6,7 @@ from station.actions.acts import Act, Author, Draft, drafting
 from station.incident.errors import NotFoundError, RefusedError
 from station.incident.events.agency import Unit, UnitKind
 from station.incident.events.base import EventId
-from station.incident.events.command import HospitalTold, UnitAssigned, UnitCheckedIn
+from station.incident.events.command import CautionGiven, HospitalTold, UnitAssigned, UnitCheckedIn
 from station.incident.events.patient import Loaded, Unloaded
 from station.incident.events.transport import Departed, Routed, TransportCodeGiven, UnitSelected
 from station.incident.incident import Incident
@@ -60,6 +60,9 @@ class Load:
         boards |= bool(unit and before and before.status is Status.LOADED and not before.unit)
         draft.step(body, unit)
         if not boards:
+            if before and before.unit and not unit and before.status is Status.LOADED:
+                # They keep their unit, so no flag will show that this was warned of.
+                draft.add(CautionGiven(Flag.NO_UNIT, "Scanned again with no unit.", tag))
             return False
         found = list(loads.patient_cautions(before)) if before else []
         if unit:
@@ -71,7 +74,7 @@ class Load:
         if unit and self.state is TripState.DUE and not reported:
             # It is back, which tells where its last patients are.
             draft.add(UnitAssigned(unit))
-        if unit and trips.state_of_last_trip(draft.filer, draft.incident, unit) is TripState.AWAY:
+        if unit and trips.has_just_left(draft.filer, draft.incident, unit):
             # Each who joins a unit that cannot be back is as doubtful as the first.
             self.state = TripState.AWAY
         self.move(TripMove.LOAD)
@@ -137,13 +140,12 @@ def select(by: Author, unit: str, kind: UnitKind | None = None) -> Act:
         load.move(TripMove.SELECT)
         if load.state is TripState.AWAY:
             return draft.record(f"Unit {unit} has left with {len(load.party)}.")
-        return draft.record(
-            f"Unit {unit}: {len(load.aboard)} aboard{phrase('for', load.destination)}."
-        )
+        bound = phrase("for", trips.next_destination(draft.incident, unit, draft.filer.now))
+        return draft.record(f"Unit {unit}: {len(load.aboard)} aboard{bound}.")
 
 
 def load(by: Author, tag: str, unit: str | None, *, card_in: Incident | None = None) -> Act:
-    """`card_in` is where the unit's card was filed, if the tag has since shown another incident."""
+    """`card_in` is another incident, which has the unit's card or the rest of its load."""
     with drafting(by) as draft:
         load = Load(draft, unit)
         if unit and card_in:

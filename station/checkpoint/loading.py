@@ -12,7 +12,7 @@ from station.incident.events.agency import UnitKind
 from station.incident.events.base import Event
 from station.incident.events.transport import Departed, UnitSelected
 from station.incident.incident import Incident
-from station.incident.patient import Flag
+from station.incident.patient import Flag, Patient
 from station.incident.patients.cautions import Caution
 from station.incident.states.trip import OPEN_UNIT_MINUTES
 from station.incident.transport import trips
@@ -21,6 +21,8 @@ from station.journal.node import Node
 # A unit that left longer ago than this is on no trip that a card could be about.
 _LONGEST_TRIP_MINUTES = 180
 _NO_UNIT = Caution(Flag.NO_UNIT, "No unit is current: scan the unit's card first.")
+
+_OnIt = Callable[[Incident, str], list[Patient]]
 
 
 def _may_share_a_unit(one: Incident, other: Incident | None) -> bool:
@@ -86,12 +88,16 @@ class Loading:
         found = self._unit_in(placement.incident)
         keys = placement.incident.keys if placement.incident else frozenset()
         unit = found if isinstance(found, str) else None
-        carried = bool(unit) and self._selections[-1].incident not in keys
-        home = self._node.picture.incident(self._selections[-1].incident) if carried else None
+        home = None
+        if unit and self._selections[-1].incident not in keys:
+            home = self._node.picture.incident(self._selections[-1].incident)
+        elif unit:
+            beside = self._holding(unit, trips.aboard, OPEN_UNIT_MINUTES, placement.incident)
+            home = next(iter(beside), None)
         feedback = self._acts.do(
             "scan", placement, who, lambda by: loading.load(by, tag, unit, card_in=home)
         )
-        if unit and carried:
+        if unit and home:
             self._selected(feedback, unit)
         if isinstance(found, Caution) and found is not _NO_UNIT:
             return feedback.warned(found)
@@ -136,8 +142,7 @@ class Loading:
 
     def _placements(self, unit: str, *, aboard_too: bool = True) -> list[Placement]:
         """A unit's cards go wherever the patients are whom this station has put on it."""
-        shown, filer = self._assignment.for_scene(None), self._node.filer()
-        held = [i for i in filer.picture.incidents.values() if _may_share_a_unit(i, shown.incident)]
+        shown = self._assignment.for_scene(None)
         for on_it, minutes in (
             (trips.aboard, OPEN_UNIT_MINUTES),
             (trips.under_way, _LONGEST_TRIP_MINUTES),
@@ -145,15 +150,28 @@ class Loading:
             here = [shown] if shown.incident and on_it(shown.incident, unit) else []
             elsewhere = [
                 self._assignment.within(each)
-                for each in held
-                if each is not shown.incident and (each.is_open or on_it is trips.aboard)
-                if aboard_too or on_it is trips.under_way
-                if any(
-                    ride.event.made_at == self._node.station
-                    and trips.is_within(filer, ride.event, minutes)
-                    for ride in filter(None, (patient.ride for patient in on_it(each, unit)))
-                )
+                for each in self._holding(unit, on_it, minutes, shown.incident)
+                if (aboard_too if on_it is trips.aboard else each.is_open)
             ]
             if here or elsewhere:
                 return here + elsewhere
         return [shown]
+
+    def _holding(
+        self, unit: str, on_it: _OnIt, minutes: int, than: Incident | None
+    ) -> list[Incident]:
+        """The other incidents with patients whom this station has lately put on the unit."""
+        filer = self._node.filer()
+        return [
+            each
+            for each in filer.picture.incidents.values()
+            if each is not than
+            if any(
+                ride.event.made_at == self._node.station
+                and trips.is_within(filer, ride.event, minutes)
+                and (
+                    _may_share_a_unit(each, than) or not trips.handed_over_since(filer, ride.event)
+                )
+                for ride in filter(None, (patient.ride for patient in on_it(each, unit)))
+            )
+        ]

@@ -6,6 +6,7 @@ from station.incident.command.cases import Case, Cure, Look, do
 from station.incident.filing.parted_loads import parted_loads
 from station.incident.filing.shared_tags import Doubt, filed_elsewhere, filed_here
 from station.incident.outlook import Outlook
+from station.incident.transport.double_trips import double_trips
 from station.incident.wording import counted
 
 
@@ -27,6 +28,7 @@ def of_filing(outlook: Outlook) -> Iterator[tuple[str, Case]]:
         cures = _cures(doubt, "Theirs", "Ours")
         yield "two_incidents", Case(text, cures, patient.tag, patient.category, picture.when(scan))
     yield from _of_loads(outlook)
+    yield from _of_double_trips(outlook)
 
 
 def _cures(doubt: Doubt, moving: str, leaving: str) -> list[Cure]:
@@ -53,3 +55,19 @@ def _of_loads(outlook: Outlook) -> Iterator[tuple[str, Case]]:
             text = f"{patient.unit} {news} with {witness.tag}, {where}"
             cures = cure, do("Accept", "acknowledgements", exception=key)
             yield "parted_load", Case(text, cures, tag, patient.category)
+
+
+def _of_double_trips(outlook: Outlook) -> Iterator[tuple[str, Case]]:
+    for patient, witness, impossible in double_trips(outlook.picture, outlook.incident):
+        key = f"double_trip@{witness.tag}:{patient.tag}"[-200:]
+        if not outlook.incident.histories.of("acknowledged", key):
+            text = (
+                f"Is {patient.unit} right? It was also under way with {witness.tag}"
+                if impossible
+                else f"{patient.unit} is back, and has loaded {witness.tag}; ask where it went"
+            )
+            cures = (
+                Look("Open", "patients", patient.tag),
+                do("Accept", "acknowledgements", exception=key),
+            )
+            yield "trip_in_doubt", Case(text, cures, patient.tag, patient.category)

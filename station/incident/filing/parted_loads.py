@@ -13,7 +13,7 @@ from station.incident.events.transport import Departed
 from station.incident.filing.evidence import IDLE_MS
 from station.incident.incident import Incident
 from station.incident.numbering.lookalikes import Lookalikes
-from station.incident.patient import Patient, Ride
+from station.incident.patient import Flag, Patient, Ride
 from station.incident.picture import Picture
 from station.incident.states.trip import OPEN_UNIT_MINUTES
 
@@ -29,11 +29,11 @@ class Parted(NamedTuple):
 
 
 def parted_loads(picture: Picture, incident: Incident) -> Iterator[Parted]:
-    """Of those who have not arrived, and are not known to be probably there."""
+    """Of those who have not arrived, and are not flagged as probably there."""
     others = [each for each in picture.incidents.values() if each is not incident and each.patients]
     riders: dict[str, list[Patient]] = {}
     for patient in headcount_of(incident).in_transit.values():
-        if patient.unit and not (patient.visits or patient.probably_at):
+        if patient.unit and not (patient.visits or Flag.PROBABLY_ARRIVED in patient.flags):
             riders.setdefault(patient.unit, []).append(patient)
     for unit, patients in sorted(riders.items()):
         witnesses = [

@@ -320,6 +320,9 @@ class _Fold:
         if belied or self.arrival:
             self._doubt(Flag.REOPENED, event)
         if belied:
+            # The unit may have somebody else with this number.
+            if patient.ride and not self.before(event, patient.ride.event):
+                self._doubt(Flag.LATE_SCAN, event)
             return
         patient.scene_disposition, patient.scene_disposed_at = disposition, self.when(event)
         self.moved = event

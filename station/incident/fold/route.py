@@ -48,11 +48,9 @@ def settle(patient: Patient, around: Surroundings) -> list[Flag]:
         mates = around.mates(ride)
         patient.status = Status.EN_ROUTE if ride.departure or mates else Status.LOADED
         flags += _follow_mates(patient, ride, mates, around.clocks)
-        if patient.probably_at is None and (back := _seen_back(ride, around)):
-            patient.probably_at, patient.unit_arrived_at = (
-                ride.destination,
-                around.clocks.when(back),
-            )
+        if Flag.PROBABLY_ARRIVED not in flags and (back := _seen_back(ride, around)):
+            patient.probably_at = patient.probably_at or ride.destination
+            patient.unit_arrived_at = patient.unit_arrived_at or around.clocks.when(back)
             flags.append(Flag.PROBABLY_ARRIVED)
     if ride is None:
         if visits:
@@ -96,13 +94,14 @@ def left_twice(patient: Patient, around: Surroundings) -> bool:
         return False
     departure, near_ms = ride.departure, SHORTEST_TRIP_MINUTES * 60_000
     for event in reversed(around.trip_events(ride.unit)):
+        if not isinstance(event.body, Departed) or event is departure or event.knew_of(departure):
+            continue
         apart_ms = around.clocks.when(event).ms - ride.departed_at.ms
-        if apart_ms <= -near_ms and departure.knew_of(event):
-            break
-        if isinstance(event.body, Departed) and abs(apart_ms) < near_ms and event is not departure:
-            apart = not (event.knew_of(departure) or departure.knew_of(event))
-            if apart and event.body.destination not in (None, ride.destination):
-                return True
+        if departure.knew_of(event):
+            if apart_ms <= -near_ms:
+                break
+        elif abs(apart_ms) < near_ms and event.body.destination not in (None, ride.destination):
+            return True
     return False
 
 
@@ -157,6 +156,12 @@ def _unit_was_away(ride: Ride, unit: str, around: Surroundings) -> bool:
     """Whether they joined it on the strength of a card from its last trip."""
     load, before = ride.event, around.clocks.before
     ends = [trip[0].arrival for trip in around.landings(unit).unannounced(unit)]
+    # Its station took the last load to be still aboard, and gave them that one's hospital.
+    inherited = getattr(load.body, "destination", None) and not getattr(
+        load.body, "reported", False
+    )
+    if inherited and any(before(end, load) and not load.knew_of(end) for end in ends):
+        return True
     if not ends and ride.departure:
         return False
     cards: list[Event] = []

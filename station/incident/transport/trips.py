@@ -64,10 +64,32 @@ def state_of_last_trip(filer: Filer, incident: Incident, unit: str) -> TripState
     ride = going[0].ride if going else None
     if not (ride and ride.departure) or any(each.probably_at for each in going):
         return TripState.FREE
-    hospital = filer.picture.hospitals.get(ride.destination or "")
-    minutes = hospital.minutes_away if hospital else None
-    limit = SHORTEST_TRIP_MINUTES if minutes is None else minutes
+    limit = least_minutes_away(filer.picture.hospitals, ride.destination)
     return TripState.AWAY if is_within(filer, ride.departure, limit) else TripState.DUE
+
+
+def least_minutes_away(hospitals: Mapping[str, Hospital], code: str | None) -> int:
+    hospital = hospitals.get(code or "")
+    minutes = hospital.minutes_away if hospital else None
+    return SHORTEST_TRIP_MINUTES if minutes is None else minutes
+
+
+def has_just_left(filer: Filer, incident: Incident, unit: str) -> bool:
+    """With patients of this incident or of any other, since it is one vehicle."""
+    return any(
+        state_of_last_trip(filer, each, unit) is TripState.AWAY
+        for each in (incident, *(i for i in filer.picture.incidents.values() if i is not incident))
+        if (last := each.histories.latest("trip", unit))
+        if each is incident or not handed_over_since(filer, last)
+    )
+
+
+def handed_over_since(filer: Filer, event: Event) -> bool:
+    """A new incident takes the units as it finds them, whatever a drill last recorded."""
+    at = filer.picture.when(event)
+    return any(
+        each.opened_at and each.opened_at.ms > at.ms for each in filer.picture.all_incidents()
+    )
 
 
 def has_stirred(filer: Filer, incident: Incident, unit: str, load: list[Patient]) -> bool:
@@ -91,15 +113,16 @@ def ended_since(incident: Incident, unit: str, event: Event) -> bool:
     return bool(incident.landings.of_trip(unit, event))
 
 
-def next_destination(incident: Incident, unit: str) -> str | None:
-    """Where the load now being made up will go."""
-    later, chosen_again, load = None, False, aboard(incident, unit)
+def next_destination(incident: Incident, unit: str, card_at: Moment | None = None) -> str | None:
+    """Where the load now being made up will go, or will once the unit's card is scanned then."""
+    later, chosen_again, load = card_at, card_at is not None, aboard(incident, unit)
+    paused_ms = 0
     for event in reversed(incident.histories.of("trip", unit)):
+        paused_ms = max(paused_ms, later.ms - incident.when(event).ms if later else 0)
         if isinstance(event.body, Departed):
             break
         if isinstance(event.body, Routed):
             # A hospital card for an empty unit expires, as the unit's own does.
-            paused_ms = incident.when(later).ms - incident.when(event).ms if later else 0
             expired = not event.body.tags and paused_ms >= OPEN_UNIT_MINUTES * MINUTE_MS
             # It was for patients who have all come off, and the unit's card has begun a new load.
             if event.body.tags and chosen_again:
@@ -107,7 +130,7 @@ def next_destination(incident: Incident, unit: str) -> str | None:
             if not (event.body.diversion or expired or ended_since(incident, unit, event)):
                 return event.body.destination
             break
-        later = event
+        later = incident.when(event)
         chosen_again |= isinstance(event.body, UnitSelected | UnitAssigned)
     return next((each.destination for each in load if each.destination), None)
 
