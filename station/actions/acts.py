@@ -4,11 +4,14 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
+from msgspec import structs
+
 from station.incident.errors import NotFoundError
 from station.incident.events.base import Body, Event
 from station.incident.events.command import CautionGiven
 from station.incident.events.lifecycle import IncidentOpened
-from station.incident.events.patient import Merged, PatientBody
+from station.incident.events.patient import Arrived, Entered, Loaded, Merged, PatientBody
+from station.incident.filing.shared_tags import SEVERAL_INCIDENTS
 from station.incident.fold.replay import empty_incident
 from station.incident.numbering.lookalikes import patients_like
 from station.incident.patient import Flag, Patient
@@ -21,6 +24,7 @@ from station.journal.plans import plan_of
 
 # The patient's flag is all the record that these need.
 _FLAGS = frozenset(Flag)
+_SCANS = Entered | Loaded | Arrived
 # Ends the `who` of acts made on a page other than the station's own screen.
 ELSEWHERE = "(in a browser)"
 
@@ -111,6 +115,7 @@ class Draft:
         node, key, who, opening, _, doubts = self._by
         if tag:
             self._weigh_number(tag)
+            self._keep_to_scanned_id(tag)
         warned = bool(self._cautions)
         self.warn(doubts, tag)
         first = [(key, opening)] if opening else []
@@ -127,6 +132,23 @@ class Draft:
         repeat = repeat and not self._cautions
         return Act(message, tuple(self._cautions), tuple(events), incident.id, tag, repeat)
 
+    def _keep_to_scanned_id(self, tag: str) -> None:
+        """If the scan proves to be of another incident's patient, what followed it must go too.
+
+        There the tag's other ids mean nothing, and a category under one would make a new patient.
+        """
+        patient = self.incident.patient(tag)
+        if not (patient and patient.other_ids):
+            return
+        scans = (e for e in reversed(patient.events) if isinstance(e.body, _SCANS))
+        if (scan := next(scans, None)) is None or scan.run != self._by.node.run:
+            return
+        scanned = scan.body.patient_tags()[0]
+        for at, (key, body) in enumerate(self._filed):
+            follows = isinstance(body, PatientBody) and not isinstance(body, _SCANS | Merged)
+            if follows and body.patient_tags() == (patient.tag,):
+                self._filed[at] = key, structs.replace(body, tag=scanned)
+
     def _weigh_number(self, tag: str) -> None:
         known = self.incident.patient(tag)
         # A station that cannot tell the symbology, or is older, then finds the patient too.
@@ -139,6 +161,19 @@ class Draft:
         # A bag, or a chip read from afar, makes no patient.
         if alike and self.patient(tag):
             self.warn([rules.of_lookalike(tag, alike)], tag)
+        elif not known and self.patient(tag):
+            self.warn(self._alike_elsewhere(tag), tag)
+
+    def _alike_elsewhere(self, tag: str) -> Iterator[Caution]:
+        """A tag that is spelled otherwise cannot lead its scan to the incident that has it."""
+        for other in self.picture.incidents.values():
+            if other is self.incident or other.patient(tag) or not self.filer.is_live(other):
+                continue
+            for alike in patients_like(other, tag)[:1]:
+                text = (
+                    f"May be {alike} of {other.title[:50]}, read another way. If so, tell Command."
+                )
+                yield Caution(SEVERAL_INCIDENTS, text)
 
 
 @contextmanager

@@ -155,7 +155,10 @@ class Assignment:
         placement = (
             self.within(incident) if incident else self._opening(verdict.ground is Ground.FIRST)
         )
-        cautions = [*self._of_switch(evidence, incident, role)] if incident else []
+        # A real patient whom the scene has sent here agrees with all that is known.
+        patient = incident.patient(tag) if incident and tag and not incident.drill else None
+        expected = hospital and patient and patient.destination == hospital
+        cautions = [*self._of_switch(evidence, incident, role)] if incident and not expected else []
         if tag:
             cautions += _of_verdict(evidence, verdict, tag, hospital)
         return placement._replace(cautions=tuple(cautions), leads=True)
@@ -234,7 +237,9 @@ def _of_verdict(
     evidence: Evidence, verdict: Verdict, tag: str, hospital: str | None
 ) -> Iterator[Caution]:
     incident, at_scene = verdict.incident, hospital is None
-    if verdict.ground is Ground.UNSORTED:
+    known = incident.patient(tag) if incident else None
+    # The door that received them has been told, and every board counts them.
+    if verdict.ground is Ground.UNSORTED and not (hospital and known and known.hospital):
         closed = evidence.last_closed()
         why = f"{_called(closed)} is closed. " if closed and not evidence.under_way else ""
         cure = "Choose the incident here, or tell" if evidence.under_way else "Tell"

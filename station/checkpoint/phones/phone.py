@@ -221,7 +221,8 @@ class Phone:
         filed: list[tuple[str | None, Body]] = []
         if not events:
             filed.append((None, resuming.note_of(checkpoint, feedback)))
-        found = [each for each in feedback.cautions if each.code not in (*_FLAGS, *act.foreseen)]
+        told = (*_left_to_flags(events), *act.foreseen)
+        found = [each for each in feedback.cautions if each.code not in told]
         if feedback.kind == "rejected" and "rejected" not in act.foreseen:
             found = [Caution("not_recorded", f"NOT RECORDED: {feedback.message}")]
         elif not events:
@@ -250,7 +251,8 @@ class Phone:
 
         def stands(caution: Caution) -> bool:
             patient = _patient(picture, feedback.incident, caution.tag)
-            return patient is None or caution.code not in _FLAGS or caution.code in patient.flags
+            passing = caution.code in _left_to_flags(events)
+            return patient is None or not passing or caution.code in patient.flags
 
         return replace(feedback, cautions=tuple(filter(stands, feedback.cautions)))
 
@@ -323,6 +325,11 @@ class Phone:
                     return
                 held.clear()
             held.append(event)
+
+
+def _left_to_flags(events: list[Event]) -> frozenset[str]:
+    """The codes of the warnings that only the patient's flag keeps for this act."""
+    return _FLAGS - {event.body.code for event in events if isinstance(event.body, CautionGiven)}
 
 
 def _as_made(events: list[Event], picture: Picture) -> list[Event]:

@@ -59,8 +59,9 @@ def filed_here(picture: Picture, incident: Incident) -> Iterator[Doubt]:
     for other in picture.all_incidents():
         for doubt in _between(incident, other):
             # A whole way, from treatment on, is one person's even if its first scan was warned of.
-            begins_it = doubt.event.act == doubt.patient.events[0].act
-            whole = begins_it and isinstance(doubt.patient.events[0].body, Entered | Collected)
+            first = doubt.patient.events[0]
+            begins_it = (doubt.event.run, doubt.event.act) == (first.run, first.act)
+            whole = begins_it and isinstance(first.body, Entered | Collected)
             if not (whole or doubt.settled):
                 found[doubt.patient.tag] = doubt
     return iter(found.values())
