@@ -11,6 +11,7 @@ from station.incident.events.base import Body, Event
 from station.incident.events.command import CautionGiven
 from station.incident.events.lifecycle import IncidentOpened
 from station.incident.events.patient import Arrived, Entered, Loaded, Merged, PatientBody
+from station.incident.events.places import PlaceScan
 from station.incident.filing.shared_tags import SEVERAL_INCIDENTS
 from station.incident.fold.replay import empty_incident
 from station.incident.numbering.lookalikes import patients_like
@@ -24,7 +25,7 @@ from station.journal.plans import plan_of
 
 # The patient's flag is all the record that these need.
 _FLAGS = frozenset(Flag)
-_SCANS = Entered | Loaded | Arrived
+_SCANS = Entered | Loaded | Arrived | PlaceScan
 # Ends the `who` of acts made on a page other than the station's own screen.
 ELSEWHERE = "(in a browser)"
 

@@ -157,10 +157,13 @@ def _unit_was_away(ride: Ride, unit: str, around: Surroundings) -> bool:
     load, before = ride.event, around.clocks.before
     ends = [trip[0].arrival for trip in around.landings(unit).unannounced(unit)]
     # Its station took the last load to be still aboard, and gave them that one's hospital.
-    inherited = getattr(load.body, "destination", None) and not getattr(
-        load.body, "reported", False
-    )
-    if inherited and any(before(end, load) and not load.knew_of(end) for end in ends):
+    body = load.body
+    inherited = isinstance(body, Loaded) and not body.reported and body.destination
+    if (
+        inherited
+        and inherited == ride.destination
+        and any(before(end, load) and not load.knew_of(end) for end in ends)
+    ):
         return True
     if not ends and ride.departure:
         return False
