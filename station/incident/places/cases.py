@@ -6,10 +6,14 @@ from typing import Literal
 from station.incident.command.cases import Case, Cure, Look, do
 from station.incident.command.headcount import urgency_of
 from station.incident.events.base import Category, Event, Moment, Role
+from station.incident.incident import Incident
 from station.incident.outlook import Outlook
 from station.incident.patient import Flag, Patient, Status
+from station.incident.patients.editing import cautions_of
+from station.incident.places import cautions
 from station.incident.places.naming import capitalised, room_words, stop_words
 from station.incident.places.occupancy import lacks_search, occupancy_of
+from station.incident.places.stops import Stop
 
 # Longer than it takes to carry somebody out, or to wash them and bring them on.
 LEFT_BEHIND_MINUTES = 15
@@ -22,8 +26,18 @@ CRITICAL: dict[str, tuple[Literal["critical"], str]] = {
 WARNINGS: dict[str, tuple[Literal["warning"], str]] = {
     "not_seen_since_decon": ("warning", "Not seen since decon"),
     "not_searched": ("warning", "Not searched for weapons"),
+    "place_warned": ("warning", "Check with the place"),
     "two_rooms": ("warning", "Found in two rooms"),
     "released_twice": ("warning", "Released twice"),
+}
+
+_TOLD = {
+    cautions.BACK_INSIDE.code: "scanned there after being brought out",
+    cautions.OTHER_ROOM.code: "was first found in another room",
+    cautions.ROOM_EXPIRED.code: "may be in a room that was not recorded",
+    cautions.ONLY_GROSS.code: "had been recorded as fully decontaminated",
+    cautions.WAS_RELEASED.code: "had been released before",
+    cautions.CHILD_ALONE.code: "a child, with nobody named",
 }
 
 
@@ -40,8 +54,21 @@ def _may_need_attention(patient: Patient, searching: bool) -> bool:
     """Scans wait meanwhile, so the thousands who have gone on or are sheltered are passed over."""
     trail = patient.trail
     if trail.here:
-        return trail.here.role is not Role.SHELTER or bool(patient.flags)
+        return trail.here.role is not Role.SHELTER or bool(patient.flags or trail.here.left_at)
     return searching and not (trail.searched or patient.visits)
+
+
+def _warnings_at(incident: Incident, patient: Patient, here: Stop) -> Iterator[tuple[Event, str]]:
+    """Those of this stay that leave no flag, unless they have been put right."""
+    mended = {
+        cautions.ROOM_EXPIRED.code: patient.trail.found_in,
+        cautions.CHILD_ALONE.code: here.receipt and here.receipt.received_by,
+    }
+    events = cautions_of(incident, patient) if incident.is_open else []
+    latest = {getattr(event.body, "code", ""): event for event in events}
+    for code, event in latest.items():
+        if code in _TOLD and not mended.get(code) and incident.when(event).ms >= here.since.ms:
+            yield event, _TOLD[code]
 
 
 def _of(outlook: Outlook, patient: Patient) -> Iterator[tuple[str, Case]]:
@@ -77,6 +104,8 @@ def _of(outlook: Outlook, patient: Patient) -> Iterator[tuple[str, Case]]:
                 yield "not_brought_out", case(f"last seen {where}", here.since)
             elif here.role is Role.DECON:
                 yield "not_seen_since_decon", case(f"last seen {where}", here.since)
+        for event, said in _warnings_at(incident, patient, here):
+            yield from acceptable("place_warned", event, f"{where}: {said}", incident.when(event))
         if here.role is Role.MORGUE and here.leaving and here.rival_leaving:
             text = f"released both at {here.rival_leaving.made_at} and at {here.leaving.made_at}"
             yield from acceptable("released_twice", here.leaving, text)

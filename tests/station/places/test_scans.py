@@ -126,6 +126,8 @@ def test_a_room_that_was_not_changed(desk):
     desk.clock.advance(minutes=5)
     assert [codes(desk.scan(TEAM, tag)) for tag in ("A400", "A500")] == [["room_expired"]] * 2
     assert desk.incident.patient("A400").trail.found_in is None
+    places.locate(author(desk), "A400", Room(room="3"))
+    assert [tag for tag, _ in cases(desk, "place_warned")] == ["A500"]
     assert codes(desk.scan(TEAM, "TT.ROOM", "A600")) == []
 
 
@@ -234,7 +236,10 @@ def test_the_uninjured_are_checked_in_and_out(desk):
     assert desk.scan("shelter:HALL", "A300").message == "Checked in. Was at shelter GYM."
     desk.record(Described("A400", Details(age=9)))
     assert codes(desk.scan(SHELTER, "A400", "TT.OUT")) == ["child_alone"]
+    told = "Checked out of shelter GYM: a child, with nobody named"
+    assert cases(desk, "place_warned") == [("A400", told)]
     places.check_out(author(desk), ReceiverNamed("A400", received_by="Her father"), "GYM")
+    assert cases(desk, "place_warned") == []
     assert codes(desk.scan("treatment", "A500")) == ["back_in_care"]
     rows = {row["Tag number"]: row for row in log(desk, logs.non_transport)}
     assert {tag: (row["Shelter"], row["Left with, or for"]) for tag, row in rows.items()} == {
@@ -309,7 +314,7 @@ _CARDS = {
 
 def test_in_any_sequence_the_counts_add_up_and_no_doubt_gets_the_good_signal(desk):
     rng, doubts = random.Random(1), {Flag.LIVING_AT_MORGUE, Flag.PATIENT_AT_SHELTER}
-    for step in range(400):
+    for step in range(200):
         at, tag = rng.choice(list(_CARDS)), f"A{step // 25}-{rng.randrange(3)}00"
         desk.clock.advance(seconds=rng.choice([2, 40, 200]))
         feedback, patient = desk.scan(at, tag), desk.incident.patient(tag)

@@ -216,3 +216,17 @@ def test_acts_that_are_accepted_after_later_ones_keep_their_place(
         "H400": ("M7" if goes_on_with else "M6", "loaded"),
     }
     assert "unit_away" in patients["H300"].flags
+
+
+def test_a_guest_at_the_morgue_releases_only_whom_they_scanned(machine, incident, phone_for):
+    machine.desk.scan("morgue", "M100")
+    phone, other = phone_for(role="morgue"), phone_for("Bo Chen", "shelter")
+    names = {"released_by": "SECRETBY", "received_by": "SECRETTO"}
+    release = {"do": "release", "incident": incident, "tag": "M100", **names}
+    assert "you have not scanned M100" in phone.do(release)["message"]
+    assert phone.do("M100", release)["message"] == "Released from the morgue."
+    assert details_seen(phone, incident, "M100") == {"BY", "TO"}
+    assert details_seen(other, incident, "M100") == set()
+    machine.desk.record(IncidentClosed(), IncidentPurged())
+    assert not any(b"SECRETTO" in entry.payload for entry in entries_of(machine.desk.node))
+    assert machine.desk.node.incident(incident).patient("M100").trail.here.left_at

@@ -67,6 +67,8 @@ def test_acts_whose_answer_was_lost_with_the_server_are_not_taken_again(desk, ph
         (["treatment"], "A100 TT.CAT.RED TT.UNDO TT.CAT.GREEN A200 x TT.CAT.RED TT.UNDO A300"),
         (["treatment"], "A100 TT.LINK B900 TT.CAT.RED TT.CAT.GREEN TT.BAG A200 TT.CAT.RED"),
         (["loading"], "TT.UNIT.M1 A100 A200 TT.UNLOAD A200 TT.HOSP.MERCY TT.DEPART A300 TT.UNDO"),
+        (["collection"], "TT.ROOM.7 A100 TT.CAT.RED TT.SEARCHED TT.ROOM.8 TT.UNDO A200"),
+        (["decon"], "TT.DECON.FULL A100 TT.DECON.GROSS TT.UNDO A200"),
         (["hospital", "MERCY"], "A100 wristbands MRN1 A200 belongings A100 A100"),
     ],
 )
