@@ -8,9 +8,20 @@ from msgspec import structs
 
 from station.incident.errors import NotFoundError
 from station.incident.events.base import Body, Event
+from station.incident.events.care import TreatmentGiven, VitalsTaken
 from station.incident.events.command import CautionGiven
 from station.incident.events.lifecycle import IncidentOpened
-from station.incident.events.patient import Arrived, Entered, Loaded, Merged, PatientBody
+from station.incident.events.patient import (
+    Arrived,
+    Assessed,
+    Described,
+    Disposed,
+    Entered,
+    Loaded,
+    Merged,
+    PatientBody,
+    Triaged,
+)
 from station.incident.events.places import PlaceScan
 from station.incident.filing.shared_tags import SEVERAL_INCIDENTS
 from station.incident.fold.replay import empty_incident
@@ -26,6 +37,7 @@ from station.journal.plans import plan_of
 # The patient's flag is all the record that these need.
 _FLAGS = frozenset(Flag)
 _SCANS = Entered | Loaded | Arrived | PlaceScan
+_FOLLOWERS = Triaged | Disposed | Assessed | Described | TreatmentGiven | VitalsTaken
 # Ends the `who` of acts made on a page other than the station's own screen.
 ELSEWHERE = "(in a browser)"
 
@@ -146,8 +158,7 @@ class Draft:
             return
         scanned = scan.body.patient_tags()[0]
         for at, (key, body) in enumerate(self._filed):
-            follows = isinstance(body, PatientBody) and not isinstance(body, _SCANS | Merged)
-            if follows and body.patient_tags() == (patient.tag,):
+            if isinstance(body, _FOLLOWERS) and body.tag == patient.tag:
                 self._filed[at] = key, structs.replace(body, tag=scanned)
 
     def _weigh_number(self, tag: str) -> None:

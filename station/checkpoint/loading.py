@@ -59,8 +59,9 @@ class Loading:
         selection = self._selections[-1]
         assert isinstance(selection.body, UnitSelected)
         unit = selection.body.unit
-        # A card goes wherever the tags do, but a drill's load is never mixed with a real one.
-        if not _may_share_a_unit(home, incident) and trips.aboard(home, unit):
+        # A card goes wherever the tags do, but a new incident does not inherit a drill's load.
+        apart = not _may_share_a_unit(home, incident) and trips.aboard(home, unit)
+        if apart and (incident is None or trips.handed_over_since(self._node.filer(), selection)):
             return _NO_UNIT
         for other in picture.incidents.values():
             gone = (e for e in other.histories.of("trip", unit) if isinstance(e.body, Departed))

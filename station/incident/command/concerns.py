@@ -7,7 +7,7 @@ from enum import StrEnum
 from station.incident.command.headcount import keep_sorted
 from station.incident.command.plan import Limits
 from station.incident.events.agency import Hospital
-from station.incident.events.base import Category, Moment
+from station.incident.events.base import Category, Moment, Role
 from station.incident.events.patient import Triaged
 from station.incident.incident import Incident
 from station.incident.patient import Flag, Patient, Status
@@ -196,7 +196,9 @@ def _at_scene(
     if patient.category is Category.RED:
         waiting_ms = limits.red_wait_minutes * _MINUTE_MS
         yield Concern.RED_WAITING, red_since(incident, patient).ms + waiting_ms
-    if needs_decontamination(patient) and patient.category is not Category.BLACK:
+    # At collection, decon is simply the next step.
+    unwashed = needs_decontamination(patient) and not patient.trail.at(Role.COLLECTION)
+    if unwashed and patient.category is not Category.BLACK:
         yield Concern.CONTAMINATED, _AT_ONCE
     minutes = limits.retriage_minutes.get(patient.category) if patient.category else None
     if patient.ride:

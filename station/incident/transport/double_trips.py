@@ -5,7 +5,7 @@ could not tell the time. So the trips are compared again once their events have 
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from station.incident.events.agency import Hospital
@@ -34,6 +34,8 @@ class Clash(NamedTuple):
 class _Trip(NamedTuple):
     home: Incident
     riders: list[tuple[Patient, Ride]]
+    # The incident that asks. It may have the arrivals of an unsorted load.
+    asking: Incident
 
     @property
     def first(self) -> Ride:
@@ -41,7 +43,10 @@ class _Trip(NamedTuple):
 
     @property
     def arrived_ms(self) -> int | None:
-        times = (patient.visits[0].arrived_at for patient, _ in self.riders if patient.visits)
+        records = [patient for patient, _ in self.riders]
+        if self.home.unsorted:
+            records += _never_loaded(self.asking, [each.tag for each in records])
+        times = (each.visits[0].arrived_at for each in records if each.visits)
         return min((at.ms for at in times if not at.approximate), default=None)
 
 
@@ -69,9 +74,11 @@ def double_trips(picture: Picture, incident: Incident) -> Iterator[Clash]:
     own, hospitals = incident.index(_Riders), picture.hospitals
     for unit in sorted(own.by_unit):
         using = {home: index for home, index in indexes.items() if index.by_unit.get(unit)}
-        basis = hospitals, [(index, index.changes[unit]) for index in using.values()]
+        unsorted = (t for home, i in using.items() if home.unsorted for t in i.by_unit[unit])
+        changes = [(index, index.changes[unit]) for index in using.values()]
+        basis = hospitals, changes, [each.visits for each in _never_loaded(incident, unsorted)]
         if unit not in own.found or own.found[unit][0] != basis:
-            trips = [trip for home, index in using.items() for trip in _trips(home, index, unit)]
+            trips = [t for home, i in using.items() for t in _trips(home, i, unit, incident)]
             clashes = {
                 each.patient.tag: each
                 for each in sorted(_clashes(trips, hospitals), key=lambda each: each.impossible)
@@ -81,13 +88,17 @@ def double_trips(picture: Picture, incident: Incident) -> Iterator[Clash]:
         yield from own.found[unit][1]
 
 
-def _trips(home: Incident, index: _Riders, unit: str) -> list[_Trip]:
+def _never_loaded(incident: Incident, tags: Iterable[str]) -> list[Patient]:
+    return [each for each in map(incident.patient, tags) if each and not each.ride]
+
+
+def _trips(home: Incident, index: _Riders, unit: str, asking: Incident) -> list[_Trip]:
     """With no departure to go by, each patient is a trip."""
     trips: dict[EventId | str, _Trip] = {}
     riders = index.by_unit[unit].values()
     for patient, ride in sorted(riders, key=lambda pair: (pair[1].loaded_at.ms, pair[0].tag)):
         key = ride.departure.id if ride.departure else patient.tag
-        trips.setdefault(key, _Trip(home, [])).riders.append((patient, ride))
+        trips.setdefault(key, _Trip(home, [], asking)).riders.append((patient, ride))
     return list(trips.values())
 
 

@@ -7,6 +7,7 @@ from station.incident.events.patient import Disposition
 from tests.station.checkpoint.test_scans import codes
 from tests.station.checkpoint.test_slips import AAA, BBB, DEPART, M1, Scene
 from tests.station.collector.test_filing import close, power_cycle
+from tests.support.wire import by_incident
 
 
 @pytest.fixture
@@ -62,6 +63,22 @@ def test_the_doors_tell_of_two_loads_whose_station_never_knew_the_time(scene, mi
     assert in_doubt(scene).keys() == listed
 
 
+def test_an_unsorted_load_counts_by_the_arrivals_that_the_incident_has(scene):
+    other = scene.at["other"]
+    other.disconnect()
+    power_cycle(other, minutes=1)
+    other.scan(M1, "1001", AAA, DEPART)
+    scene.scan("loading", M1, "1002", AAA, DEPART)
+    scene.scan("AAA", "1001", "1002")
+    close(scene.collector, scene.incident)
+    power_cycle(other, hours=30)
+    scene.collector.open("Next")
+    scene.scan("treatment", "1001")
+    scene.meet("other")
+    assert by_incident(scene.collector)["Unsorted"] == ["1001"]
+    assert in_doubt(scene).keys() == {"1002"}
+
+
 def test_a_load_that_inherits_the_hospital_of_a_trip_that_had_ended_is_flagged(scene):
     scene.scan("loading", M1, "1001", AAA)
     scene.at["loading"].disconnect()
@@ -110,7 +127,7 @@ def drill(scene):
 
 def test_a_loads_hospital_and_departure_hold_across_a_drill_and_a_real_incident(scene, drill):
     scene.scan("loading", M1, "1001", BBB)
-    scene.scan("loading", "2002", M1, "2002")
+    scene.scan("loading", "2002")
     assert drill("2002").destination == "BBB"
     scene.scan("loading", DEPART)
     assert (scene.patient("1001").status, drill("2002").status) == ("en_route", "en_route")
