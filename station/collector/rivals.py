@@ -52,31 +52,41 @@ class Rivals:
         return {name for ping in self._heard_now().values() for name in ping.serving or ()}
 
     def rivalry(
-        self, stations: Sequence[StationState], enrolled: Mapping[str, bool]
+        self, stations: Sequence[StationState], enrolled: Mapping[str, bool], *, cut_off: bool
     ) -> Rivalry | None:
-        """`enrolled` are the kit's standbys, and whether each takes over by itself."""
+        """`enrolled` are the kit's standbys, and whether each takes over by itself.
+
+        `cut_off`: this is a standby that has taken over, and it hears no other collector.
+        """
         standing_in = self._heard_now()
         for name, ping in sorted(standing_in.items()):
             if ping.handed_to != self._node.journal.identity():
                 words = f"{name} has taken over as collector, and is still sending what it holds."
                 return Rivalry(f"{words} Scans are missing here until it has finished.", True)
         states = {each.name: each for each in stations}
-        missed = " or ".join(
-            name
+        missed = [
+            f"{name} may have taken over as collector. If so, use its board{_at(states.get(name))}"
             for name in sorted({*self._standbys, *enrolled} - {self._node.station})
             if self._is_missed(name, states.get(name), by_itself=enrolled.get(name, False))
-        )
-        at_scene = [each.online for each in stations if _is_at_scene(each)]
-        if missed and sum(at_scene) * 2 <= len(at_scene):
-            heard = "Half or more of the scene's stations are silent"
-            return Rivalry(
-                f"{heard if any(at_scene) else 'No station at the scene is heard'}, and {missed} "
-                "may have taken over as collector. If so, use its board: scans are missing here.",
-                behind=not any(at_scene),
-            )
+        ]
+        at_scene = [each for each in stations if _is_at_scene(each)]
+        has_lost_one = any(each.status and not each.online for each in at_scene)
+        if cut_off and has_lost_one and self._node.filer().current():
+            missed.append("the collector may be back. If so, use its board")
+        online = {each.name for each in at_scene if each.online}
+        if missed and len(online) * 2 <= len(at_scene):
+            behind = online <= {self._node.station}
+            heard = "No station is heard" if behind else "Half or more of the stations are silent"
+            return Rivalry(f"{heard} at the scene, and {missed[0]}.", behind)
         if standing_in:
-            names = " and ".join(sorted(standing_in))
-            return Rivalry(f"{names} is a collector too. Each passes everything on.", False)
+            names, verb = (
+                " and ".join(sorted(standing_in)),
+                "have" if len(standing_in) > 1 else "has",
+            )
+            words = "The collectors pass each other everything, so either board will do."
+            return Rivalry(
+                f"{names} {verb} taken over, and this collector runs too. {words}", False
+            )
         return None
 
     def _heard_now(self) -> dict[str, Ping]:
@@ -101,3 +111,8 @@ class Rivals:
 def _is_at_scene(state: StationState) -> bool:
     status = state.status
     return not (state.revoked or (status and (status.hospital or status.role == "collector")))
+
+
+def _at(state: StationState | None) -> str:
+    screen = state.status.screen if state and state.status else None
+    return f", {screen.rstrip('/')}/board" if screen else ""

@@ -66,8 +66,8 @@ class Collector(Pump):
         self._door = door
         self._rivals = Rivals(node)
         self.rivalry: Rivalry | None = None
-        # On a standby: the stations of the collector that it follows.
-        self.served_there: Collection[str] = ()
+        # On a standby: the stations of the collector that it follows, while that answers.
+        self.served_there: Collection[str] | None = None
         self._hub = Hub(
             node,
             self.link.publish,
@@ -96,7 +96,7 @@ class Collector(Pump):
             for name, at in self._door.knocks.items() if self._door else ():
                 self._roster.knocked(name, at)
             states = {state.name: state for state in self._roster.states()}
-            for name in {*self._rivals.served_elsewhere(), *self.served_there}:
+            for name in {*self._rivals.served_elsewhere(), *(self.served_there or ())}:
                 if name not in states or not states[name].online:
                     states[name] = StationState(name, True, self.node.now(), None, elsewhere=True)
             return [
@@ -144,7 +144,9 @@ class Collector(Pump):
     def _look_around(self) -> None:
         stations, door = self.stations(), self._door
         self._hub.serving = [each.name for each in stations if each.online and not each.elsewhere]
-        self.rivalry = self._rivals.rivalry(stations, door.standbys() if door else {})
+        cut_off = self._own_station is not None and self.served_there is None
+        standbys = door.standbys() if door else {}
+        self.rivalry = self._rivals.rivalry(stations, standbys, cut_off=cut_off)
         if door:
             door.look()
 

@@ -23,4 +23,7 @@ def copy_journal(source: Database, target: Database) -> None:
                 sequence = sa.func.pg_get_serial_sequence(table.name, serial.name)
                 writing.execute(sa.select(sa.func.setval(sequence, sa.func.max(serial))))
         # Stations must not take the copy and the original for collectors on one database.
-        writing.execute(schema.state.delete().where(schema.state.c.key == "identity"))
+        # Nor may a restored standby believe that it has heard all that its collector knew.
+        writing.execute(
+            schema.state.delete().where(schema.state.c.key.in_(("identity", "followed")))
+        )

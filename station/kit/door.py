@@ -111,14 +111,14 @@ class Door:
         witnesses = self._witnesses(doubt)
         words = [
             f"This collector {'was restored or replaced' if doubt.replaces else 'started blank'}, "
-            f"so its list of stations and people may be old: it ends on {self._last_change()}. "
-            "Anyone revoked since could be let in."
+            "so its list of stations and people may be old: anyone revoked after "
+            f"{self._last_change()} could be let in."
         ]
         if doubt.replaces and not witnesses:
             words.append("No station gets personal details until another has handed over its list.")
         elif doubt.replaces and len(witnesses) == 1:
             words.append(f"{min(witnesses)} gets no personal details until a second station is on.")
-        words.append("To bring it up to date, run 'tagtrail kit send' where the kit is.")
+        words.append("To update it, run 'tagtrail kit send' where the kit is.")
         return " ".join(words)
 
     def _witnesses(self, doubt: _Doubt) -> set[str]:

@@ -146,7 +146,7 @@ class Standby:
         else:
             two = follower.other_answers()
             follower.serve(collector.serving())
-            collector.served_there = (follower.served() or ()) if two else ()
+            collector.served_there = (follower.served() or ()) if two else None
             took_over = _TOOK_OVER.format(self._node.station) if self._promotion.by_itself else None
             notice = _TWO_COLLECTORS if two else took_over
         if notice != self._notice:

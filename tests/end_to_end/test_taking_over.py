@@ -42,7 +42,7 @@ def test_it_takes_over_only_when_others_agree_and_the_old_board_says_it_is_behin
     scene.to_collector["spare"].restore()
     wait_until(lambda: contact_at(old_board)["in_touch"], "the old board to be live")
     assert patients(collector).keys() == {"A100", "A101", "A102"}
-    wait_until(lambda: "spare is a collector too" in contact_at(old_board)["rival"])
+    wait_until(lambda: "either board will do" in contact_at(old_board)["rival"])
     wait_until(lambda: "FAR" in read_picture(spare.data).hospitals, "what the old board took")
 
     def stations():

@@ -13,6 +13,8 @@ test("a page is live only while it hears a server that hears the others", () => 
   assert.equal(linkOf({ ...HEARING, refusal: "you may not" }, LINKED).kind, "lost");
   assert.equal(linkOf(HEARING, { ...APART, revoked: true }).kind, "revoked");
   assert.match(linkOf(HEARING, { ...APART, collector: true }).long, /^No link to the stations/);
+  const replaced = { ...APART, collector: true, rival: "spare may have taken over." };
+  assert.match(linkOf(HEARING, replaced).long, /^MAY BE BEHIND. spare/);
 });
 
 test("what is not live says how old it is, or that it cannot know", () => {

@@ -89,6 +89,6 @@ def _health(scene: Scene) -> Health:
         for status in [each.status]
     ]
     alerts = [alert for source in scene.services.alert_sources for alert in source()]
-    return Health(
-        own.collector, own.linked, own.fault, own.notices, own.set_aside, stations, alerts
-    )
+    # A list that may be old has a notice of its own, above every view.
+    notices = tuple(scene.services.node.notices)
+    return Health(own.collector, own.linked, own.fault, notices, own.set_aside, stations, alerts)

@@ -75,14 +75,11 @@ def network(services: Services) -> Network:
             set_aside = node.journal.set_aside_count()
     except JournalError:
         set_aside = None
-    rivalry = collector.rivalry if collector else None
     return Network(
         collector=collector is not None,
         linked=collector.linked if collector else _follows(services),
         fault=node.fault,
-        notices=tuple(
-            filter(None, [*node.notices, list_doubt(services), rivalry and rivalry.words])
-        ),
+        notices=tuple(filter(None, [*node.notices, list_doubt(services)])),
         set_aside=set_aside,
         stations=[_view(state) for state in collector.stations()] if collector else [],
         phones=_phones(services),

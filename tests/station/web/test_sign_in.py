@@ -110,6 +110,12 @@ def test_wrong_bearer_keys_are_held_up_and_logged_but_a_right_one_never_is(machi
     assert [each.what for each in entries if each.address == "127.0.0.5"] == ["failed to sign in"]
 
 
+def test_wrong_keys_of_a_hospitals_link_are_held_up_too(machine):
+    http = machine.http(address="127.0.0.7")
+    answers = [http.post("/api/v1/hospital-link/view", json={"key": "a.b"}) for _ in range(30)]
+    assert (answers[0].status_code, {each.status_code for each in answers}) == (404, {404, 429})
+
+
 def test_wrong_passwords_from_an_address_keep_no_card_out(machine, cheap_hashes):
     http, card = machine.http(address="127.0.0.6"), machine.cards["viewer"]
     tries = [{"name": f"nobody {number}", "password": "wrong"} for number in range(30)]

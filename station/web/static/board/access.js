@@ -20,7 +20,7 @@ export function collectorNotices() {
       h(
         "p.notice.warn",
         { "data-key": "list" },
-        h("span", state.list_doubt),
+        h("span.list-doubt", state.list_doubt),
         button("Nobody else was revoked", vouch, { deliberate: true }),
       ),
   ];
@@ -38,7 +38,7 @@ export function accessCard() {
       "p.inset.quiet",
       "Remove shuts out a lost card or station at once, at every machine. A removed station's scans wait on it until it is let back in.",
     ),
-    table("Who may come in", ["Name", "State", "Access"], listed.map(row)),
+    table("Who may come in", ["Name", "Access"], listed.map(row)),
   );
 }
 
@@ -52,14 +52,13 @@ function row({ name, kind, roles, hospital, revoked, removable, ...removal }) {
     : removed
       ? [
           pill("Removed", "bad"),
-          h("div.quiet.breakable", `${clock(removal.removed_at)} by ${removal.removed_by}`),
+          h("span.quiet", ` ${clock(removal.removed_at)} by ${removal.removed_by}`),
         ]
-      : pill("In force", "good");
+      : null;
   return h(
     "tr",
     { "data-key": name, "data-listed": name },
-    h("th.breakable", { scope: "row" }, name, h("div.quiet", what)),
-    h("td", standing),
+    h("th.breakable", { scope: "row" }, name, " ", standing, h("div.quiet", what)),
     h(
       "td",
       removable &&

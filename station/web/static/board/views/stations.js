@@ -33,6 +33,7 @@ export function render() {
     "Readers",
     "Screen",
   ];
+  const ownNotices = notices.filter((text) => text !== state.list_doubt);
   const facts = {
     [collector ? "Broker" : "Collector"]: linked
       ? pill("Connected", "good")
@@ -40,7 +41,7 @@ export function render() {
     Journal: fault ? [pill("Not recording", "bad"), ` ${fault}`] : pill("Recording", "good"),
     Time: `${clock(state.now)}${state.now.approximate ? " (not checked against a true clock)" : ""}`,
     "Messages set aside": setAside ?? "?",
-    ...(notices.length ? { Notices: notices.join("\n") } : {}),
+    ...(ownNotices.length ? { Notices: ownNotices.join("\n") } : {}),
   };
   const none = collector
     ? "No station has been heard yet."
