@@ -99,7 +99,7 @@ class DeconSet(PlaceSetting, frozen=True, tag="decon_set"):
 SCANS: dict[Role, type[PlaceScan]] = {
     kind.role: kind for kind in (Collected, Decontaminated, BodyReceived, CheckedIn)
 }
-KINDS = (
+KINDS: tuple[type[Body], ...] = (
     *SCANS.values(),
     Located,
     WeaponsSearched,
