@@ -102,6 +102,12 @@ class Readers:
         if reader is not None and (worker := self._workers.get(reader)):
             worker.signal(signal)
 
+    def signal_everywhere(self, signal: Signal) -> None:
+        """For what no reader read."""
+        self.signal(signal)
+        for worker in self._workers.values():
+            worker.signal(signal)
+
     def stop(self) -> None:
         self._stopping.set()
         deadline = time.monotonic() + _STOP_WITHIN_S

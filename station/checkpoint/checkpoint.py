@@ -56,6 +56,8 @@ class Checkpoint:
         # How a role's card changes the post. It may raise RefusedError.
         self.take_post: Callable[[Post], None] = self.move_to
         self._moved_by_card = False
+        # Answers the readiness card. Only a station's own checkpoint has it.
+        self.check_machine: Callable[[], Feedback] | None = None
         self._rules = rules
         self._numbers = Numbers(node, self.assignment, rules)
         self._chips = NumberedChips(node, rules)
@@ -296,6 +298,11 @@ class Checkpoint:
         match card.kind:
             case CardKind.CATEGORY:
                 return self.follow_up.categorise(Category(card.value), who)
+            case CardKind.CHECK if self.check_machine:
+                return self.check_machine()
+            case CardKind.CHECK:
+                text = "This card works at a station's own reader, once that has started."
+                return Feedback("card", "Not checked.", cautions=(Caution("wrong_station", text),))
             case CardKind.CARE:
                 return self.follow_up.treat(card.value, who)
             case CardKind.UNDO if self.acts.has_just_undone() and self.acts.last():

@@ -24,6 +24,7 @@ class CardKind(StrEnum):
     SEARCHED = "SEARCHED"
     DECON = "DECON"
     OUT = "OUT"
+    CHECK = "CHECK"
 
 
 class Card(NamedTuple):
@@ -33,7 +34,7 @@ class Card(NamedTuple):
 
 _PLAIN = (
     *(CardKind.DEPART, CardKind.UNDO, CardKind.UNLOAD, CardKind.LINK, CardKind.CONFIRM),
-    *(CardKind.SEARCHED, CardKind.OUT, CardKind.ROOM),
+    *(CardKind.SEARCHED, CardKind.OUT, CardKind.ROOM, CardKind.CHECK),
 )
 # A hospital's door needs its code, and is never reached by a card.
 SCENE_ROLES = tuple(role for role in Role if role is not Role.HOSPITAL)

@@ -56,6 +56,7 @@ def _action(word: str, where: str, note: str) -> Face:
 DEPART = _action("DEPART", "LOADING", "The unit you are loading leaves now.")
 UNDO = _action("UNDO", "ANY STATION", "Takes back the last thing done here.")
 BAG = _action("BAG", "ANY STATION", "The number you scan next is on a bag, not a patient.")
+CHECK = _action("CHECK", "ANY STATION", "Is this station ready? It records nothing.")
 ACTION_CARDS = (
     DEPART,
     _action("UNLOAD", "LOADING", "The tag you scan next comes off its unit."),

@@ -10,6 +10,7 @@ from station.paperwork.barcodes import code128_width, draw_code128
 from station.paperwork.card_faces import (
     ACTION_CARDS,
     BAG,
+    CHECK,
     PLACE_CARDS,
     Face,
     category_card,
@@ -71,6 +72,11 @@ def card_sections(
             [role_card(role) for role in SCENE_ROLES],
         ),
         ("More places", "For collection, decon and shelters.", [*PLACE_CARDS, *own_places]),
+        (
+            "Readiness",
+            "One short beep: ready. Three: something needs seeing to. One long: it cannot record.",
+            [CHECK],
+        ),
     )
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from station.checkpoint.running import Hardware
 from station.collector.running import Collector
 from station.exchange.adt.settings import Feed
 from station.exchange.mllp import Receiver, parse_receivers
@@ -14,6 +15,7 @@ from station.journal.node import Node
 from station.journal.projection import keep_receiving
 from station.runtime import startup, threads, watchdog
 from station.runtime.alerting import start_alerting
+from station.runtime.readiness import start_readiness
 from station.runtime.registration_feeds import feeds_from, start_listening
 from station.runtime.serving import start_serving
 from station.sync import sockets
@@ -47,6 +49,7 @@ class CollectorOptions:
     tag_patterns: list[str]
     database_url: str | None
     own_screen: bool = False
+    signals: str | None = None
 
 
 @dataclass(frozen=True)
@@ -92,6 +95,8 @@ def run_collector(options: CollectorOptions) -> None:
         member = startup.join(enrolment, node)
         listening = startup.web_socket(exposure, _USUAL_HTTP_PORT)
         broker = start_collecting(stack, services, member, collecting)
+        hardware = Hardware(signals=options.signals)
+        start_readiness(stack, services, member, exposure.web_certificate, hardware)
         start_serving(stack, services, listening, member, web_tls, proxies)
         scheme, board = "mqtts" if enrolled else "mqtt", startup.url_of(listening, enrolment)
         start_alerting(stack, services, board, has_region=bool(collecting.upstream))

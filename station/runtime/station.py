@@ -106,10 +106,12 @@ def run_station(options: StationOptions) -> None:
             threads.start(stack, "mdns announce", member.station_announcer(exposure.listen))
 
         # The web server is slow to import, and scanning need not wait for it.
+        from station.runtime.readiness import start_readiness
         from station.runtime.serving import start_serving
         from station.web.services import Services
 
         services = Services(node, station=station, tag_rules=rules)
+        start_readiness(stack, services, member, exposure.web_certificate, options.hardware)
         start_serving(stack, services, listening, member, web_tls)
         startup.settle_memory()
         watchdog.start(stack)

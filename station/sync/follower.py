@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from msgspec import structs
 
 from station.journal.node import Node
+from station.journal.version import own_version
 from station.sync import messages, topics
 from station.sync.link import Link, LinkSettings
 from station.sync.messages import Status
@@ -41,6 +42,8 @@ class Follower(Pump):
     ) -> None:
         """`describe` gives the role, readers and screen; the rest of the status is added here."""
         super().__init__(node)
+        # For the collector's readiness page.
+        self.concerns: list[str] = []
         self._describe = describe
         self._uplink = Uplink(
             node,
@@ -101,6 +104,11 @@ class Follower(Pump):
         """The collector that answers is no promoted standby."""
         return self._uplink.in_touch and not self._uplink.with_stand_in
 
+    def collector_version(self) -> str | None:
+        """Blank for one that is too old to say, and None until one has answered."""
+        pong = self._uplink.last_pong
+        return pong.version if pong else None
+
     def fresh_at(self) -> int | None:
         return self.node.clock.mono_ms() if self.collecting else self._uplink.fresh_at
 
@@ -118,6 +126,8 @@ class Follower(Pump):
             waiting=0 if self.collecting else self._waiting,
             fault=node.fault,
             notices=node.notices[-16:],
+            version=own_version(),
+            concerns=self.concerns,
         )
 
     def on_link(self, up: bool) -> None:

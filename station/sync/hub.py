@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from station.journal.node import Node
 from station.journal.store import Entry
+from station.journal.version import own_version
 from station.sync import messages, topics
 from station.sync.feed import StationFeed
 from station.sync.messages import SILENCE_MS, Ack, Answer, Feed, Ping, Pong, Pull, Push, Refusal
@@ -171,6 +172,7 @@ class Hub:
             photos=len(node.photos.held()),
             access=self.access(),
             serving=self.serving if ping.standby else None,
+            version=own_version(),
         )
         self._answer(peer, pong)
 

@@ -43,6 +43,7 @@ class Ping(_Message, tag="ping"):
     standby: bool = False
     # From a standby that has taken over: the stations that it serves.
     serving: list[Name] | None = None
+    version: Line = ""
 
 
 class Push(_Message, tag="push"):
@@ -128,6 +129,9 @@ class Status(Struct, omit_defaults=True):
     fault: Paragraph | None = None
     notices: Annotated[list[Paragraph], Meta(max_length=16)] = []
     screen: Annotated[str, Meta(pattern=r"\Ahttps?://[!-~]{1,190}\Z")] | None = None
+    version: Line = ""
+    # What its own readiness check found of its disk and its certificate.
+    concerns: Annotated[list[Paragraph], Meta(max_length=16)] = []
 
 
 encode = msgspec.json.Encoder().encode

@@ -15,6 +15,7 @@ from station.incident.incident import Incident
 from station.incident.tags import TagRules
 from station.journal.node import Node
 from station.kit.guest_list import GuestList
+from station.readiness.checks import Equipment
 from station.web.http.access import Visitor
 
 if TYPE_CHECKING:
@@ -34,6 +35,7 @@ class Services:
     guests: GuestList | None = None
     # On an enrolled collector.
     door: "Door | None" = None
+    equipment: Equipment = field(default_factory=Equipment)
     phones: Fleet = field(default_factory=Fleet)
     # A collector with a display lets its own browser in, as every station does.
     own_screen: bool = False

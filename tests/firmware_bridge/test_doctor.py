@@ -20,10 +20,11 @@ from simulators.devices.pn532 import Pn532
 from simulators.processes import free_port, spawn
 from simulators.replay import SerialReplay, replay_cards
 from simulators.scanner import SerialScanner
-from station.cli.hardware.machine_checks import check_broker, check_clock, check_disk
+from station.cli.hardware.machine_checks import check_broker, check_clock
 from station.cli.hardware.reader_listing import as_text, listing
 from station.cli.hardware.reader_watch import watch
 from station.incident.errors import RefusedError
+from station.readiness.machine import check_disk
 from tests.support.cli import COMMAND, environment, refusal, tagtrail
 from tests.support.site import Mosquitto
 from tests.support.system import wait_until

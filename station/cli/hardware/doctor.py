@@ -2,13 +2,12 @@
 
 import json
 from dataclasses import asdict
-from datetime import UTC, datetime
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from station.cli.options import READER_METAVAR, AsJson, Brokers, ProfileFolder
+from station.cli.options import READER_METAVAR, AsJson, Brokers, EnrolmentPath, ProfileFolder
 from station.incident.errors import RefusedError
 
 app = typer.Typer()
@@ -16,12 +15,19 @@ app = typer.Typer()
 
 @app.command()
 def doctor(
-    data: Annotated[Path, typer.Option(metavar="DIR", help="The data folder to check.")] = Path(),
+    data: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="The data folder: the installed one, else this one."),
+    ] = None,
     brokers: Brokers = None,
     reader: Annotated[
         list[str] | None,
         typer.Option(metavar=READER_METAVAR, help="A reader to open. Stop the station first."),
     ] = None,
+    signals: Annotated[
+        str | None, typer.Option(metavar="NAME", help="A buzzer's wiring to try, such as pi4.")
+    ] = None,
+    enrolment: EnrolmentPath = None,
     profiles: ProfileFolder = None,
     watch: Annotated[
         bool,
@@ -35,14 +41,16 @@ def doctor(
     ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Check readers, permissions, disk, clock and broker, and say how to cure each fault.
+    """Check readers, buzzer, disk, clock and link, and say how to cure each fault.
+
+    A station or collector that runs on the data folder is asked how it is.
 
     Example: tagtrail doctor --data station-data --reader serial-line:/dev/ttyACM0
     """
-    from firmware_bridge.checks import Verdict, check_readers
+    from firmware_bridge.checks import Verdict
     from firmware_bridge.profiles import load_catalogue
     from firmware_bridge.specs import parse_spec
-    from station.cli.hardware import machine_checks, reader_watch
+    from station.cli.hardware import examining, reader_watch
 
     catalogue = load_catalogue(profiles)
     specs = [parse_spec(text, catalogue) for text in reader or ()]
@@ -51,16 +59,8 @@ def doctor(
             raise RefusedError(f"one reader is watched at a time; give --reader {READER_METAVAR}")
         reader_watch.watch(specs[0], save, seconds)
         return
-    urls: list[str | None] = [url for value in brokers or () for url in value.split(",")]
-    findings = [
-        *check_readers(specs, catalogue),
-        machine_checks.check_disk(data),
-        machine_checks.check_clock(
-            datetime.now(UTC), synchronised=machine_checks.clock_is_synchronised()
-        ),
-        machine_checks.check_phone_camera(),
-        *map(machine_checks.check_broker, urls or [None]),
-    ]
+    wanted = examining.Wanted(data, specs, signals, brokers or [], enrolment)
+    findings = examining.examine(wanted, catalogue)
     if as_json:
         typer.echo(json.dumps([asdict(finding) for finding in findings]))
     else:
@@ -70,4 +70,6 @@ def doctor(
             if finding.cure:
                 typer.echo(f"{'':<6}   -> {finding.cure}")
     if faults := [finding.check for finding in findings if finding.verdict == Verdict.FAULT]:
-        raise RefusedError(f"faults in {', '.join(faults)}; each one's cure is listed with it")
+        raise RefusedError(
+            f"faults in {', '.join(dict.fromkeys(faults))}; each one's cure is listed with it"
+        )

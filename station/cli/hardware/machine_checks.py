@@ -1,55 +1,24 @@
-"""The doctor's checks of the disk, the clock, the broker and the phones' barcode reader."""
+"""The doctor's checks of the system's clock, a broker and the phones' barcode reader."""
 
 import contextlib
 import ctypes
-import os
-import shutil
 import socket
-import tempfile
 from datetime import UTC, datetime
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from firmware_bridge.checks import Finding, Verdict
 from station.field import browser_libraries
-from station.sync.address import parse_brokers
+from station.sync.address import Address, parse_brokers
 
-# A large incident's journal takes a few megabytes; the system's own logs need the rest.
-_MIN_FREE_MB = 100
-_FORGETFUL_FILE_SYSTEMS = ("tmpfs", "ramfs")
+if TYPE_CHECKING:
+    from station.kit.enrolment import Enrolment
+
 _OLDER_THAN_THIS_PROGRAM = datetime(2026, 1, 1, tzinfo=UTC)
 _ADJTIMEX_UNSYNCHRONISED = 5
 # MQTT 3.1.1 CONNECT with a clean session and no name, so that it displaces no station.
 _CONNECT = b"\x10\x0c\x00\x04MQTT\x04\x02\x00\x0a\x00\x00"
 _CONNACK, _DISCONNECT = b"\x20\x02", b"\xe0\x00"
-
-
-def check_disk(data: Path, mounts: Path = Path("/proc/mounts")) -> Finding:
-    folder = next(each for each in (data.resolve(), *data.resolve().parents) if each.exists())
-    try:
-        with tempfile.TemporaryFile(dir=folder, buffering=0) as probe:
-            probe.write(bytes(4096))
-            os.fsync(probe.fileno())
-    except OSError as error:
-        detail = f"cannot write in {folder}: {error.strerror}"
-        return Finding("disk", Verdict.FAULT, detail, "give --data a folder that this user owns")
-    free_mb = shutil.disk_usage(folder).free // 1_000_000
-    if free_mb < _MIN_FREE_MB:
-        detail = f"only {free_mb} MB are free in {folder}"
-        return Finding("disk", Verdict.FAULT, detail, f"free at least {_MIN_FREE_MB} MB")
-    kind = _file_system(folder, mounts)
-    if kind in _FORGETFUL_FILE_SYSTEMS:
-        detail = f"{folder} is in memory, and is lost with the power"
-        return Finding("disk", Verdict.FAULT, detail, "give --data a folder on the card or disk")
-    if kind == "overlay":
-        detail = f"{folder} is on an overlay, which a read-only Pi or a new container forgets"
-        return Finding("disk", Verdict.NOTE, detail, "give --data a folder that is kept")
-    return Finding("disk", Verdict.OK, f"{free_mb:,} MB are free in {folder}")
-
-
-def _file_system(folder: Path, mounts: Path) -> str:
-    rows = [line.split() for line in mounts.read_text().splitlines()] if mounts.exists() else []
-    kinds = {Path(row[1].replace("\\040", " ")): row[2] for row in rows}
-    return next((kinds[each] for each in (folder, *folder.parents) if each in kinds), "")
 
 
 def check_phone_camera(folder: Path = browser_libraries.INSTALLED) -> Finding:
@@ -82,14 +51,19 @@ def check_clock(now: datetime, *, synchronised: bool) -> Finding:
     return Finding("clock", Verdict.OK, f"it says {shown}, from a time server")
 
 
-def check_broker(url: str | None, within_s: float = 3.0) -> Finding:
+def check_broker(
+    url: str | None, within_s: float = 3.0, enrolment: "Enrolment | None" = None
+) -> Finding:
     if url is None:
         return Finding("broker", Verdict.NOTE, "not checked", "add --broker mqtt://HOST:PORT")
-    where = parse_brokers([url])[0]
+    where = parse_brokers([url], enrolled=True)[0]
     try:
         with socket.create_connection(where, within_s) as link:
+            if enrolment:
+                return _check_identity(link, where, enrolment)
             if url.strip().lower().startswith("mqtts:"):
-                return Finding("broker", Verdict.OK, f"{where} is reachable; no login was tried")
+                detail = f"{where} is reachable, but whose it is was not checked"
+                return Finding("broker", Verdict.NOTE, detail, "add --enrolment")
             answer = _greet(link)
     except (OSError, UnicodeError) as error:
         return Finding(
@@ -104,6 +78,18 @@ def check_broker(url: str | None, within_s: float = 3.0) -> Finding:
     return Finding(
         "broker", Verdict.OK, f"{where} answers" + ", and wants a login" * bool(answer[3])
     )
+
+
+def _check_identity(link: socket.socket, where: Address, enrolment: "Enrolment") -> Finding:
+    """With no login, which on Mosquitto would displace the station's own."""
+    from station.kit import tls
+
+    try:
+        tls.to_collector(enrolment.file.authority, enrolment.identity).wrap_socket(link).close()
+    except OSError:
+        detail = f"{where} answers, but not as a collector of this kit"
+        return Finding("broker", Verdict.FAULT, detail, "check the port, and both enrolments")
+    return Finding("broker", Verdict.OK, f"{where} is a collector of this kit; no login was tried")
 
 
 def _greet(link: socket.socket) -> bytes:

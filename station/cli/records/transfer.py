@@ -1,5 +1,7 @@
 """tagtrail transfer"""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
@@ -45,9 +47,10 @@ def export(
     from station.journal.node import Node
     from station.journal.projection import keep_open
 
-    with Node.for_command(data, keep=keep_open) as node:
+    with _reporting(data) as said, Node.for_command(data, keep=keep_open) as node:
         enrolled = transfer.enrolment_for(node, enrolment)
         done = transfer.export(node, output, enrolled, personal=personal)
+        said.append("It holds this machine's scans.")
     print(f"Wrote {done.events:,} events to {done.file}.")
     if done.photos:
         print(f"Photos: {done.photos:,}, in {done.file.parent / photos_on_sticks.FOLDER}.")
@@ -71,6 +74,46 @@ def _import(
 
     Example: tagtrail transfer import /media/stick --data collector
     """
+    with _reporting(data) as said:
+        said.extend(_take_in(sources, data, enrolment))
+
+
+@_transfer.command()
+def signal(
+    result: Annotated[
+        str, typer.Argument(metavar="RESULT", help="'success', or any other word for a failure.")
+    ],
+    data: Data,
+    words: Annotated[
+        str | None, typer.Option(metavar="TEXT", help="In place of what the transfer said.")
+    ] = None,
+) -> None:
+    """Have the running machine signal that a stick is done. An installed one does so by itself.
+
+    Example: tagtrail transfer signal success --data entrance
+    """
+    from station.readiness import calls
+
+    if calls.call(data, calls.StickEnded(result == "success", words)) is None:
+        raise RefusedError(f"nothing that runs on {data} answers; check --data, and your user")
+
+
+@contextmanager
+def _reporting(data: Path) -> Iterator[list[str]]:
+    """The running machine keeps the words for `signal`, which comes once the stick is unmounted."""
+    from station.readiness import calls
+
+    said: list[str] = []
+    try:
+        yield said
+    except RefusedError as error:
+        calls.call(data, calls.StickWorked(False, f"Cause: {error}."), patient=False)
+        raise
+    calls.call(data, calls.StickWorked(True, " ".join(said)), patient=False)
+
+
+def _take_in(sources: list[Path], data: Path, enrolment: Path | None) -> Iterator[str]:
+    """Yields a few words on each file."""
     from station.cli.working.incident_work import tell_of_unsorted
     from station.field import photos_on_sticks, transfer
     from station.journal.database import JournalError
@@ -97,6 +140,7 @@ def _import(
                 continue
             keys.update(entry.event.incident for entry in taken.entries)
             print(f"{file}: {new:,} new of {len(taken.entries):,} events from {taken.station}.")
+            yield f"{new:,} new events from {taken.station}."
             if taken.left_sealed:
                 print("Its personal details open only with a collector's or standby's --enrolment.")
         transfer.place(node, keys)

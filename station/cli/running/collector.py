@@ -46,6 +46,10 @@ def collector(
     hl7: Hl7 = None,
     hl7_listen: Hl7Listen = None,
     tag_patterns: TagPatterns = None,
+    signals: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="Wiring of a buzzer and LEDs for sticks, such as pi4."),
+    ] = None,
     name: Annotated[
         str | None,
         typer.Option("--id", metavar="NAME", help="Its name in the journal and upstream."),
@@ -78,6 +82,7 @@ def collector(
                 listen, http_port, enrolment, web_certificate, web_key, proxies or ()
             ),
             database_url=database_url,
+            signals=signals,
             own_screen=own_screen,
         )
     )

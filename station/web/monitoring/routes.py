@@ -5,9 +5,11 @@ from typing import Annotated
 from fastapi import APIRouter, Request, Response
 from fastapi.responses import JSONResponse, StreamingResponse
 
+from station.readiness.checks import Readiness, readiness_of
 from station.web.http.access import Permission, Visitor, needs
 from station.web.http.contact import contact_of
 from station.web.http.live import event_stream
+from station.web.http.pages import page
 from station.web.services import Running
 
 router = APIRouter(tags=["monitoring"])
@@ -23,6 +25,17 @@ def health(services: Running) -> JSONResponse:
     }
     healthy = all(checks.values())
     return JSONResponse({"healthy": healthy, **checks}, 200 if healthy else 503)
+
+
+@router.get("/readiness", include_in_schema=False)
+def readiness_page(services: Running, _: Annotated[Visitor, needs(Permission.COUNTS)]) -> Response:
+    return page("readiness/readiness.html", name=services.node.station)
+
+
+@router.get("/api/v1/readiness")
+def readiness(services: Running, _: Annotated[Visitor, needs(Permission.COUNTS)]) -> Readiness:
+    """Whether this machine, and on a collector its stations, are fit for an incident."""
+    return readiness_of(services)
 
 
 @router.get("/metrics", response_class=Response)

@@ -15,6 +15,7 @@ TREATMENTS = {
     "w" * 24: PlannedTreatment("W" * 30, "medicine"),
 }
 EXPECTED = [
+    "TT.CHECK",
     *(f"TT.CAT.{word}" for word in ("RED", "YELLOW", "GREEN", "GREY", "BLACK")),
     *(f"TT.{word}" for word in ("DEPART", "UNDO", "UNLOAD", "LINK", "CONFIRM", "BAG")),
     *(f"TT.UNIT.{unit}" for unit in UNITS),
@@ -50,7 +51,7 @@ def test_no_two_codes_are_within_30_mm_of_one_scan_line(pages):
 
 
 def test_each_role_has_one_page_on_which_nothing_scans(pages):
-    assert [len(page) for page in pages] == [5, 5, 5, 2, 1, 1, 2, 0, 0, 0, 5, 1, 5, 0, 0, 0, 0]
+    assert [len(page) for page in pages] == [5, 5, 5, 2, 1, 1, 2, 0, 0, 0, 5, 1, 5, 1, 0, 0, 0, 0]
     texts = page_texts(card_sheets(LOOKS, Paper.A4, {}, {}).pdf)
     roles = ["Treatment", "Loading", "Hospital", "Collection", "Decon", "Morgue", "Shelter"]
     for role, text in zip(roles, [*texts[3:6], *texts[-4:]], strict=True):

@@ -125,6 +125,7 @@ export function openMenu(connection, { findPatient, changePost, more }) {
     changePost && button("Change role", changePost),
     button("Day or night colours", switchColours),
     button("Test the sound", () => play("good")),
+    readers && h("a.button", { href: "/readiness" }, "Readiness"),
     may_take_over &&
       button("Take over as collector", offerTakeOver, { hint: "If the collector is lost" }),
     !link && h("a.button", { href: "/board" }, "Open the board"),

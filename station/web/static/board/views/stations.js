@@ -40,6 +40,7 @@ export function render() {
       : pill("Not connected", "bad"),
     Journal: fault ? [pill("Not recording", "bad"), ` ${fault}`] : pill("Recording", "good"),
     Time: `${clock(state.now)}${state.now.approximate ? " (not checked against a true clock)" : ""}`,
+    Readiness: h("a", { href: "/readiness" }, "Check the whole kit"),
     "Messages set aside": setAside ?? "?",
     ...(ownNotices.length ? { Notices: ownNotices.join("\n") } : {}),
   };
