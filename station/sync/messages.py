@@ -43,7 +43,6 @@ class Ping(_Message, tag="ping"):
     standby: bool = False
     # From a standby that has taken over: the stations that it serves.
     serving: list[Name] | None = None
-    version: Line = ""
 
 
 class Push(_Message, tag="push"):
@@ -92,6 +91,7 @@ class Pong(_Answer, tag="pong"):
     access: Line | None = None
     # For a standby: the stations that this collector serves.
     serving: list[Name] | None = None
+    version: Line = ""
 
 
 class Refusal(_Answer, tag="refusal"):
