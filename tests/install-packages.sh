@@ -2,7 +2,7 @@
 # Installs the Debian packages that the tests use, where that is allowed.
 # Without one, its tests are skipped by name; with CI=true that is a failure.
 set -u
-wanted="chromium chromium-headless-shell faketime firefox-esr fonts-dejavu-core fonts-droid-fallback gcc haproxy iproute2 libpcsclite-dev libzbar0 mosquitto
+wanted="chromium chromium-headless-shell faketime firefox-esr fonts-dejavu-core fonts-droid-fallback gcc haproxy iproute2 libnss3-tools libpcsclite-dev libzbar0 mosquitto
 nats-server nginx-light pcscd postgresql python3-dev swig systemd vsmartcard-vpcd"
 # A Node from elsewhere will do, and Debian's would replace it.
 command -v npm >/dev/null || wanted="$wanted npm"

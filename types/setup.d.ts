@@ -36,6 +36,7 @@ type SetupKit = {
   people: SetupRow[];
   machines: SetupRow[];
   revoked: string[];
+  removed: { name: string; by: string }[];
   copies: SetupCopy[];
   missing: string[];
   doubts: string[];

@@ -65,7 +65,8 @@ def enrol(kit: Kit, machine: Machine, addresses: Sequence[str], fittings: Fittin
 
 
 def in_force(kit: Kit) -> list[Machine]:
-    return [each for each in kit.machines() if not each.revoked and each.duty is not Duty.BROKER]
+    machines = (each for each in kit.machines() if each.duty is not Duty.BROKER)
+    return [each for each in machines if not kit.directory.is_out(each.name)]
 
 
 def named(kit: Kit, name: str) -> Machine:
@@ -103,7 +104,7 @@ def handing_out(kit: Kit, machine: Machine, addresses: Sequence[str] = ()) -> It
 
 def sources_of(kit: Kit, machine: Machine, chosen: Settings, lists: Lists) -> Sources:
     # A machine that is enrolled later introduces itself, so it makes no other's file stale.
-    records = (record for record, _ in kit.directory.standing())
+    records = [each for each in kit.directory.records() if isinstance(each, Person) or each.revoked]
     return {
         "its own settings": [
             machine.take_over_after_s,
@@ -113,7 +114,7 @@ def sources_of(kit: Kit, machine: Machine, chosen: Settings, lists: Lists) -> So
         "the Wi-Fi": chosen.wifi,
         "the time zone": chosen.time_zone,
         "the tag patterns": chosen.tag_patterns,
-        _PEOPLE: [each for each in records if isinstance(each, Person) or each.revoked],
+        _PEOPLE: [*records, *kit.directory.words()],
         _LISTS: lists.events,
     }
 

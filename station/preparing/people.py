@@ -61,5 +61,5 @@ def kept_card(chosen: Settings, person: Person) -> str | None:
 
 
 def in_force(kit: Kit) -> list[Person]:
-    people = (kit.directory.person(record.name) for record, _ in kit.directory.standing())
+    people = (kit.directory.person(record.name) for record in kit.directory.records())
     return list(filter(None, people))

@@ -270,6 +270,12 @@ def revoke(whom: Named, folder: _Folder) -> Answer:
         return Answer(f"{kit.revoke(whom.name).name} is revoked in the kit.", _untold(kit))
 
 
+@router.post("/let-back")
+def let_back(whom: Named, folder: _Folder) -> Answer:
+    with Kit.changing(folder) as kit:
+        return Answer(f"{kit.let_back(whom.name).name} is let back in the kit.", _untold(kit))
+
+
 @router.post("/tell")
 def tell_collector(address: Named, folder: _Folder) -> Answer:
     deliver_to_collector(Kit(folder), settings.checked_board(address.name))

@@ -52,8 +52,8 @@ def _kit(kit: Kit) -> dict[str, object]:
     chosen, lists = settings.settings_of(kit), settings.read_lists(kit)
     picture, staff = lists.picture, people.in_force(kit)
     fleet = machines.in_force(kit)
-    present = {each.name for each in [*staff, *fleet]}
-    records = (record for record, _ in kit.directory.standing())
+    records = kit.directory.records()
+    removals = (kit.directory.removal_of(each.name) for each in records if not each.revoked)
     return {
         "agency": kit.agency,
         "wifi": chosen.wifi,
@@ -66,11 +66,8 @@ def _kit(kit: Kit) -> dict[str, object]:
         "units": [structs.asdict(each) for each in picture.units.values()],
         "people": [_person(chosen, each) for each in staff],
         "machines": [_machine(kit, chosen, each) for each in fleet],
-        "revoked": [
-            each.name
-            for each in records
-            if each.name not in present and (each.revoked or isinstance(each, Person))
-        ],
+        "revoked": [each.name for each in records if each.revoked],
+        "removed": [{"name": each.name, "by": each.by} for each in removals if each],
         "copies": progress.copies_of(kit, chosen, lists),
         "missing": list(progress.missing_from(kit, chosen, picture)),
         "doubts": list(progress.doubts_about(kit, chosen)),

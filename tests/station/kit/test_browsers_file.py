@@ -2,15 +2,20 @@
 
 import shutil
 import ssl
+import subprocess
+import threading
 from contextlib import suppress
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
+from playwright.sync_api import Error
 
 from station.incident.events.base import Role
 from station.kit import certificates, tls
 from station.kit.folder import Kit
 from station.kit.records import Duty, Machine
-from tests.support.system import ROOT
+from tests.support.browsing.browser import chromium
+from tests.support.system import ROOT, program
 
 ENTRANCE = Machine("entrance", Duty.STANDBY, (Role.TREATMENT,))
 
@@ -80,3 +85,46 @@ def test_a_kit_of_the_first_release_gets_one_for_the_machines_that_it_has(tmp_pa
     identity = file.key + file.collector_certificate
     assert verdict(kit.browsers_file, identity, "tagtrail.local") == "trusted"
     assert kit.certificate_file.read_bytes() == authority
+
+
+class Site(BaseHTTPRequestHandler):
+    def do_GET(self):
+        self.send_response(200)
+        self.end_headers()
+        self.wfile.write(b"shown")
+
+
+def test_chromium_keeps_to_the_limits(kit, tmp_path, monkeypatch):
+    """With a second kit's unlimited authority beside it, to show that the forgery is sound."""
+    other = Kit.create(tmp_path / "other", "Another agency")
+    base = kit.enroll(Machine("base", Duty.COLLECTOR))
+    identities = {
+        "tagtrail.local": base.key + base.collector_certificate,
+        "bank.example": forged(kit, "bank.example"),
+        "shop.example": forged(other, "shop.example"),
+    }
+    (store := tmp_path / ".pki/nssdb").mkdir(parents=True)
+    certutil = [program("certutil", "libnss3-tools"), "-d", f"sql:{store}"]
+    subprocess.run([*certutil, "-N", "--empty-password"], check=True)
+    for file in (kit.browsers_file, other.certificate_file):
+        subprocess.run([*certutil, "-A", "-n", file.name, "-t", "C,,", "-i", file], check=True)
+    monkeypatch.setenv("HOME", str(tmp_path))
+
+    def outcome(page, host):
+        with ThreadingHTTPServer(("127.0.0.1", 0), Site) as server:
+            server.handle_error = lambda *_: None
+            server.socket = tls.serving(identities[host]).wrap_socket(
+                server.socket, server_side=True, do_handshake_on_connect=False
+            )
+            threading.Thread(target=server.serve_forever, args=[0.05], daemon=True).start()
+            try:
+                return page.goto(f"https://{host}:{server.server_port}/").text()
+            except Error as error:
+                return error.message.split()[1]
+            finally:
+                server.shutdown()
+
+    with chromium(light=True, flags=["--host-resolver-rules=MAP * 127.0.0.1"]) as browser:
+        found = {host: outcome(browser.new_page(), host) for host in identities}
+    assert found.pop("bank.example").startswith("net::ERR_CERT_")
+    assert found == {"tagtrail.local": "shown", "shop.example": "shown"}

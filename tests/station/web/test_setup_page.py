@@ -12,6 +12,7 @@ import pytest
 from playwright.sync_api import expect
 
 from simulators.processes import TagtrailProcess
+from station.kit import removals
 from station.kit.enrolment import Enrolment
 from station.kit.folder import Kit
 from station.kit.machine_setup import Fittings, MachineSetup, Network
@@ -160,6 +161,12 @@ def test_from_nothing_to_a_first_scan(setup, new_page, site, tmp_path):
     expect(do.row("cards.pdf")).to_contain_text("Changed since: the sign-in cards")
     do.enter("tell", "The collector knows", name=collector.url)
     assert board.get("/api/v1/hospitals").status_code == 401
+
+    kit = Kit(setup.kit)
+    kit.learn([removals.sign(removals.Removal(name="gate", by="Ann", at_ms=1), kit.authority.key)])
+    page.get_by_role("button", name="Let back").press("Enter")
+    expect(page.locator("#telling .done")).to_contain_text("gate is let back")
+    assert not Kit(setup.kit).directory.is_out("gate")
 
     # The command writes the same file, and the page notices. Typing outlasts that, and a reload.
     page.locator("#hospitals [name=name]").fill("St. Jo")

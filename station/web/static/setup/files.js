@@ -73,12 +73,22 @@ export function tellingStep() {
   const step = new Section(
     "telling",
     "Later changes",
-    "A running collector that this computer can reach takes new people, cards, passwords and revocations at once. All else needs a new file.",
+    "A running collector that this computer can reach takes new people, cards, passwords and revocations at once, and says whom an admin has removed. All else needs a new file.",
   );
   const fields = [{ name: "name", label: "The board's address", required: true }];
   const form = step.form("tell", fields, "Tell the collector");
   let isFilled = false;
-  step.show = ({ board }) => {
+  /** @param {SetupKit["removed"][0]} removal */
+  const line = ({ name, by }) => ({
+    key: name,
+    cells: [name, `Removed on the board by ${by}`],
+    buttons: [
+      button("Let back", () => step.ask("let-back", { name }), { deliberate: true }),
+      button("Revoke for good", () => step.ask("revoke", { name }), { deliberate: true }),
+    ],
+  });
+  step.show = ({ board, removed }) => {
+    step.draw(removed.length > 0 && table(["Name", "State"], removed.map(line)));
     if (!isFilled) form.follow({ name: board });
     isFilled = true;
   };
