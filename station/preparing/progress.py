@@ -8,7 +8,7 @@ from station.incident.picture import Picture
 from station.incident.tags import TagRules
 from station.incident.transport.hospital_codes import doubt_about, names_of
 from station.kit.folder import Kit
-from station.kit.records import Duty
+from station.kit.records import Duty, Record
 from station.kit.roles import PersonRole
 from station.preparing import machines, people, printing
 from station.preparing.copies import Copies, Sources
@@ -72,7 +72,8 @@ def missing_from(kit: Kit, chosen: Settings, picture: Picture) -> Iterator[str]:
         yield "Add a collector."
     if not any(each.roles for each in enrolled):
         yield "Add a station."
-    for name, code in ((each.name, each.hospital) for each in [*enrolled, *staff]):
+    everyone: list[Record] = [*enrolled, *staff]
+    for name, code in ((each.name, each.hospital) for each in everyone):
         if code and (doubt := doubt_about(code, names_of(picture.hospitals))):
             yield f"Check the hospital of {name}. {doubt}"
 

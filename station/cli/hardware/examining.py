@@ -48,7 +48,7 @@ def examine(
     data = wanted.data or Path(installed.data if installed else "")
     ports = list(check_readers(wanted.readers, catalogue))
     own = _ask(data)
-    enrolment = wanted.enrolment or (installed and installed.enrolment)
+    enrolment = wanted.enrolment or (installed.enrolment if installed else None)
     if own is not None:
         # Its own word on its readers stands for the guesses at what is plugged in.
         if not any(each.check == "readers" and each.verdict != Verdict.OK for each in own):

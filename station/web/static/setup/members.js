@@ -176,7 +176,7 @@ export function machinesStep(choices) {
   const step = new Section("machines", "Machines", "One collector, and a station for each place.");
   /** @type {SetupRow[]} */
   let rows = [];
-  const blank = { roles: ["treatment", "loading"], take_over_after_s: USUAL_SILENCE_S };
+  const blank = { take_over_after_s: USUAL_SILENCE_S };
   const { change } = step.editor({
     noun: "machine",
     rows: () => rows,
@@ -203,7 +203,11 @@ export function machinesStep(choices) {
       key: name,
       cells: [
         name,
-        [roles.map(inWords).join(", "), hospital && ` ${hospital}`],
+        [
+          inWords(roles[0]),
+          hospital && ` ${hospital}`,
+          roles.length > 1 && h("small", `Also ${roles.slice(1).join(", ")}`),
+        ],
         has.filter(Boolean).join(", "),
       ],
       buttons: [
