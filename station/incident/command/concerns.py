@@ -11,7 +11,7 @@ from station.incident.events.base import Category, Moment, Role
 from station.incident.events.patient import Triaged
 from station.incident.incident import Incident
 from station.incident.patient import Flag, Patient, Status
-from station.incident.patients.definitions import Place, place_of
+from station.incident.patients.definitions import Place, is_sheltered, place_of
 from station.incident.picture import Picture
 from station.incident.states.patient import SETTLED_BY
 from station.incident.transport import trips
@@ -158,7 +158,9 @@ class Concerns:
         if is_open and patient.status in (Status.TREATMENT, Status.LOADED):
             yield from _at_scene(incident, patient, limits)
         in_care = place_of(patient) not in (Place.RELEASED, Place.DECEASED)
-        if in_care and patient.category is None:
+        # A shelter lets go those with no category, who may be patients whose card was forgotten.
+        was_patient = patient.entered_at or patient.trail.last(Role.COLLECTION)
+        if patient.category is None and (in_care or (was_patient and is_sheltered(patient))):
             yield Concern.NO_CATEGORY, patient.first_seen.ms + _CATEGORY_GRACE_MS
         if (
             patient.tourniquets

@@ -245,7 +245,10 @@ def _taken_for_another(
     elif walk_in and source.drill == target.drill:
         # The stub may have been scanned after the patient had arrived.
         began = target.opened_at or awaited.first_seen
-        arrivals = [event for event in arrivals if when(event).ms >= began.ms]
+        # An incident that was opened hours after they were last seen may use their tag again.
+        opened, seen = source.info.name and source.opened_at, awaited.last_seen
+        stale = opened and not seen.approximate and opened.ms - seen.ms > IDLE_MS
+        arrivals = [event for event in arrivals if when(event).ms >= began.ms and not stale]
     else:
         last_there = patient.ride.loaded_at if patient.ride else patient.first_seen
         # The tag must have been used again since the other patient was at their scene.

@@ -2,7 +2,7 @@
 
 import pytest
 
-from station.incident.events.patient import Disposition
+from station.incident.events.patient import Assessment, Disposition
 from tests.station.checkpoint.test_slips import AAA, BBB, DEPART, M1, Scene
 
 UNLOAD = "TT.UNLOAD"
@@ -50,3 +50,20 @@ def test_the_hospital_of_a_load_that_came_off_is_not_that_of_the_next(scene):
 def test_a_load_keeps_its_hospital_while_one_patient_is_swapped_for_another(scene):
     scene.scan("loading", M1, "1001", AAA, UNLOAD, "1001", "1002", M1, "1003")
     assert scene.way("1002") == scene.way("1003") == ("loaded", "M1", "AAA")
+
+
+def test_the_contaminated_are_listed_only_once_they_have_left_collection_unwashed(scene):
+    scene.at["collection"] = scene.wire.station("collection", scene.collector)
+    scene.scan("collection", "2001", "TT.CAT.RED")
+    scene.edit("collection", "2001", assessment=Assessment(contaminated=True))
+    assert "contaminated" not in scene.cases()
+    scene.scan("treatment", "2001")
+    assert [case.tag for case in scene.cases()["contaminated"]] == ["2001"]
+
+
+def test_a_shelter_needs_no_category_except_of_one_who_was_a_patient(scene):
+    scene.at["shelter"] = scene.wire.station("shelter", scene.collector)
+    scene.scan("treatment", "2001")
+    scene.scan("shelter", "2001", "2002")
+    scene.wire.clock.advance(minutes=3)
+    assert [case.tag for case in scene.cases()["no_category"]] == ["2001"]

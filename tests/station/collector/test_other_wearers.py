@@ -73,3 +73,14 @@ def test_a_door_is_told_once_that_its_walk_in_is_unsorted(wire, collector):
     door = wire.station("hospital", collector, hospital="GEN")
     assert warnings(door, "A100", "A100") == ["walk_in", "unsorted"]
     assert by_incident(collector)["Unsorted"] == ["A100"]
+
+
+def test_closing_yesterdays_drill_does_not_draw_todays_walk_in_into_it(wire, collector):
+    old = opened(collector, "Yesterday", drill=True)
+    warnings(wire.station("treatment", collector), "A100")
+    later(wire, hours=22)
+    opened(collector, "Today", drill=True)
+    warnings(door := wire.station("hospital", collector, hospital="GEN"), "A100")
+    close(collector, old)
+    warnings(door, "A100")
+    assert not collector.patients(old)["A100"].visits
