@@ -74,5 +74,6 @@ def _unplugged():
             if "--broker" in process.arguments:
                 place = process.arguments.index("--broker")
                 del process.arguments[place : place + 2]
-        start_together(*processes)
+        scene.collector.start()
+        start_together(*scene.stations.values())
         return _seconds_until_heard(scene, lambda: hosts[0].ip("link set eth0 down"))

@@ -2,14 +2,14 @@
 
 import pytest
 
-from tests.end_to_end.test_kit import describe, files_of
+from tests.end_to_end.test_kit import files_of
 from tests.support.cli import tagtrail
 from tests.support.site import start_together, wait_for_patient
 from tests.support.system import wait_until
 
 
-def is_revoked(screen):
-    return screen.get("/api/v1/checkpoints/station").json()["contact"]["revoked"]
+def contact_of(screen):
+    return screen.get("/api/v1/checkpoints/station").json()["contact"]
 
 
 @pytest.mark.parametrize("replacement", ["restored", "blank"])
@@ -34,7 +34,7 @@ def test_a_new_collector_learns_from_the_stations_who_is_out(agency, replacement
     stolen.kill()
     agency.revoke("stolen")
     agency.revoke("gone")
-    late = agency.person("late", "scene")
+    late = agency.person("trainee", "scene")
     agency.tell(collector)
     wait_until(lambda: agency.http(honest, late).get("/api/v1/me").is_success, "the news")
     honest.kill()
@@ -46,20 +46,20 @@ def test_a_new_collector_learns_from_the_stations_who_is_out(agency, replacement
 
     # The worst order: the revoked station comes first.
     start_together(collector, stolen)
+    screen = agency.http(stolen)
+    wait_until(lambda: contact_of(screen)["in_touch"], "it to be let in")
     stolen.scan("A200")
-    wait_for_patient(collector, "A200")
-    describe(board, "A200", name="Quentin Zebedee")
-    incident = board.get("/api/v1/incidents").json()[0]["id"]
-    change = {"incident": incident, "tag": "A200", "change": {"category": "red"}}
-    board.post("/api/v1/patient-record/changes", json=change).raise_for_status()
+    patient = {"incident": wait_for_patient(collector, "A200")["incident"], "tag": "A200"}
+    for change in ({"details": {"name": "Quentin Zebedee"}}, {"category": "red"}):
+        body = patient | {"change": change}
+        board.post("/api/v1/patient-record/changes", json=body).raise_for_status()
     wait_for_patient(stolen, "A200", category="red")
     assert b"Zebedee" not in files_of(stolen)
     assert "may be old" in network()["notices"][0]
 
     honest.start()
     wait_until(lambda: (status_of(gone), status_of(late)) == (401, 200), "the handover")
-    screen = agency.http(stolen)
-    wait_until(lambda: is_revoked(screen), "its screen to say so")
+    wait_until(lambda: contact_of(screen)["revoked"], "its screen to say so")
     assert {s["name"]: s["revoked"] for s in network()["stations"]} == {
         "honest": False,
         "stolen": True,

@@ -9,10 +9,11 @@ from tests.support.watchful import Watchful, contact_at, is_collector
 
 
 def test_it_takes_over_only_when_others_agree_and_the_old_board_says_it_is_behind(agency):
-    card = agency.person("chief", "command")
+    card, lost = agency.person("chief", "admin"), agency.person("lost", "scene")
     scene = Watchful(agency, standbys=["spare"], stations=["loading"])
     collector, spare, loading = scene.collector, scene["spare"], scene["loading"]
     old_board, screen = agency.http(collector, card), agency.http(spare)
+    old_board.post("/api/v1/access/removals", json={"name": "lost"}).raise_for_status()
     loading.scan("TT.UNIT.M1", "A100")
     wait_for_patient(spare, "A100")
 
@@ -29,8 +30,10 @@ def test_it_takes_over_only_when_others_agree_and_the_old_board_says_it_is_behin
     scene.to_collector["loading"].cut()
     loading.scan("A102")
     wait_for_patient(spare, "A102", unit="M1")
-    assert "spare has taken over" in str(screen.get("/api/v1/stations").json()["notices"])
-    assert contact_at(agency.http(board_of(spare), card))["in_touch"]
+    wait_until(lambda: "spare has taken over" in screen.get("/api/v1/stations").text)
+    new_board = agency.http(board_of(spare), card)
+    wait_until(lambda: contact_at(new_board)["in_touch"], "the new board to be live")
+    assert agency.http(board_of(spare), lost).get("/api/v1/me").status_code == 401
     wait_until(lambda: not contact_at(old_board)["in_touch"], "the old board to doubt itself")
     assert "spare may have taken over" in contact_at(old_board)["rival"]
     with Node.for_command(collector.data) as node:

@@ -35,7 +35,9 @@ class Watchful:
             options += ["--mqtt-port", ports[name]] if name in ports else []
             self.stations[name] = site.station(machine.roles[0], *options, name=name, start=False)
         if start:
-            start_together(self.collector, *self.stations.values())
+            # First, or a standby would take over from one that is slow to start.
+            self.collector.start()
+            start_together(*self.stations.values())
             for each in self.stations.values():
                 wait_until(lambda each=each: "collector answers" in each.log(), "contact")
 
