@@ -21,6 +21,7 @@ from station.sync.address import parse_brokers
 
 PROGRAM = "opt/tagtrail/bin/tagtrail"
 ENROLMENT = "etc/tagtrail/enrolment"
+DATA = "/var/lib/tagtrail"
 SERVICE, KIOSK = "tagtrail.service", "tagtrail-kiosk.service"
 _UNITS = "etc/systemd/system"
 _CONFIG = "etc/tagtrail/tagtrail.toml"
@@ -166,7 +167,7 @@ def files_for(choices: Choices, root: Path) -> Files:
     command = choices.command
     earlier = options_in_force(root, command)
     options = {
-        "data": "/var/lib/tagtrail",
+        "data": DATA,
         "enrolment": f"/{ENROLMENT}",
         "listen": "0.0.0.0",
         "http-port": _HTTP_PORTS[command],

@@ -184,9 +184,14 @@ class Guest:
         """Returns at the very beep, and says whether that meant 'recorded'."""
         packet = bytes([5 + len(text), 0xF3, 0, 0, 3]) + text.encode()
         packet += (-sum(packet) & 0xFFFF).to_bytes(2)
-        beep = self._hear(self._scanner, rb"(?s)\x05\xe6\x04\x00(.)", PATIENCE_S, packet)
+        taken_then_beep = rb"(?s)\x04\xd0\x04.*?\x05\xe6\x04\x00(.)"
+        beep = self._hear(self._scanner, taken_then_beep, PATIENCE_S, packet)
         assert beep, f"no beep for {text}"
         return beep[1] != b"\x0f"
+
+    def beeps_for_good(self):
+        """Since the last scan, or soon."""
+        return self._hear(self._scanner, rb"\x05\xe6\x04\x00\x00", 120)
 
     def plug(self, stick):
         file = {"driver": "file", "filename": str(stick), "cache": {"direct": True}}

@@ -111,6 +111,7 @@ def stick():
         gate.wait_for_scanner()
         assert gate.scan("240900")
         carry(gate, drive)
+        assert gate.beeps_for_good()
     run("fsck.vfat", "-n", drive)
     no_kiosk = "systemd.mask=tagtrail-kiosk.service"
     with Router() as router, Guest(bench.enrolled("collector"), router.cable(), no_kiosk) as guest:

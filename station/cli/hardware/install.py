@@ -78,10 +78,9 @@ def install(
         raise RefusedError("say what this machine is; add --enrolment, from 'tagtrail enroll'")
     enrolled = Enrolment.load(enrolment or root / ENROLMENT)
     machine = enrolled.machine
-    if not machine.roles and (readers or signals or tag_patterns):
+    if not machine.roles and (readers or tag_patterns):
         raise RefusedError(
-            f"{machine.name} is a collector and scans nothing; "
-            "remove --reader, --signals and --tag-pattern"
+            f"{machine.name} is a collector and scans nothing; remove --reader and --tag-pattern"
         )
     if machine.roles and access_point:
         raise RefusedError("only a collector can be the access point; remove --access-point")

@@ -51,9 +51,10 @@ def apply(
     Example: tagtrail upgrade apply /media/TT-UPGRADE
     """
     from station.field import installing
-    from station.field.system_files import ENROLMENT
+    from station.field.system_files import DATA, ENROLMENT
     from station.field.upgrade import applying
     from station.kit.enrolment import Enrolment
+    from station.readiness import calls
 
     installing.require_fit_machine()
     enrolment = Enrolment.load(installing.REAL_ROOT / ENROLMENT)
@@ -64,11 +65,17 @@ def apply(
             with suppress(OSError):
                 (place / f"{name}.txt").write_text(f"{name}: {words}\r\n")
 
+    def tell(done: bool, words: str) -> None:
+        note(words)
+        # The running machine shows them with the stick's signal.
+        if place.is_dir():
+            calls.call(Path(DATA), calls.StickWorked(done, words), patient=False)
+
     note("NOT upgraded: the stick was pulled, or the power was cut, before the end.")
     try:
         outcome = applying.apply(applying.bundle_in(place), enrolment)
     except RefusedError as error:
-        note(f"NOT upgraded: {error}.")
+        tell(False, f"NOT upgraded: {error}.")
         raise
-    note(outcome)
+    tell(True, outcome)
     print(outcome)

@@ -76,7 +76,7 @@ def test_the_units_pass_systemd_analyze_verify(request, root, machine):
     shutil.copytree("/lib/systemd/system", root / "usr/lib/systemd/system", symlinks=True)
     assert "/opt/tagtrail/bin/tagtrail is not executable" in verify(root)[1]
     # It only looks whether the programs are there.
-    names = ["cage", "chvt", "ln", "mount", "umount", "systemd-sysusers", "systemd-tmpfiles"]
+    names = ["cage", "chvt", "ln", "mount", "sh", "systemd-sysusers", "systemd-tmpfiles"]
     own = [root / "opt/tagtrail/bin" / name for name in ("tagtrail", "python")]
     for path in [*own, *(root / "usr/bin" / name for name in names)]:
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -227,7 +227,7 @@ def test_bad_choices_are_refused_before_anything_is_written(root, entrance, coll
         ([*entrance, "--tag-pattern", "("], "pattern"),
         ([*entrance, "--broker", "10.0.0.1"], "mqtt://HOST:PORT"),
         ([*entrance, *wifi, "--access-point"], "only a collector"),
-        ([*collector, "--signals", "pi4"], "scans nothing"),
+        ([*collector, "--reader", "rdm6300"], "scans nothing"),
         ([*collector, "--access-point"], "add --wifi NAME"),
         ([*collector, "--wifi", "scene"], "needs a password"),
         ([*collector, *wifi, "--wifi", "x" * 33], "1 to 32 bytes"),
