@@ -33,9 +33,9 @@ export function hasMoved(from, to) {
   return across > Math.min(from.width, to.width) / 4 || down > Math.min(from.height, to.height) / 4;
 }
 
-/** @param {Box} box @param {{x: number, y: number}} point */
+/** A click's point is in whole pixels, and a box is not. @param {Box} box @param {{x: number, y: number}} point */
 const covers = ({ x, y, width, height }, point) =>
-  point.x >= x && point.x <= x + width && point.y >= y && point.y <= y + height;
+  point.x > x - 1 && point.x < x + width + 1 && point.y > y - 1 && point.y < y + height + 1;
 
 /** @param {Element} control */
 function meaningOf(control) {
@@ -77,7 +77,12 @@ function survey(scrolled = false) {
 /** @param {Element} control @param {Place} place */
 function deafUntil(control, { meaning, box, since }) {
   const repeats = meaning === tap.meaning && control.closest("[data-repeats]");
-  return Math.max(since + SETTLE_MS, covers(box, tap) && !repeats ? tap.at + BOUNCE_MS : 0);
+  const until = tap.at + BOUNCE_MS;
+  // It keeps its old box while it has moved only a little, which may be to under the finger.
+  const tapped =
+    until > performance.now() &&
+    [box, control.getBoundingClientRect()].some((each) => covers(each, tap));
+  return Math.max(since + SETTLE_MS, tapped && !repeats ? until : 0);
 }
 
 function mark() {
