@@ -17,6 +17,7 @@ class Post(NamedTuple):
     name: str
     role: str
     hospital: str | None = None
+    place: str | None = None
 
 
 class Step(NamedTuple):

@@ -29,7 +29,8 @@ def workspace(keep: Path | None) -> Iterator[Path]:
 
 def add_station(stack: ExitStack, folder: Path, post: Post, *options: str) -> StationProcess:
     hospital = ("--hospital", post.hospital) if post.hospital else ()
-    station = StationProcess(folder / post.name, post.name, post.role, *hospital, *options)
+    place = ("--place", post.place) if post.place else ()
+    station = StationProcess(folder / post.name, post.name, post.role, *hospital, *place, *options)
     stack.callback(station.close)
     return station
 
