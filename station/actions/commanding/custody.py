@@ -50,7 +50,8 @@ def hand_over(by: Author, number: str, wanted: HandOver) -> Act:
         bags = bags_bearing(draft.picture, draft.incident, tag)
         bag = _chosen(tag, bags, wanted)
         done = "released" if wanted.released else "handed over"
-        if bag.links and _says_nothing_new(bag, wanted):
+        same = bool(bag.links) and _has_it_already(bag, wanted)
+        if same and not _adds_particulars(bag, wanted):
             return Act(f"{bag.name} is already {done} to them.", tag=tag, repeat=True)
         link = new_id()
         draft.add(
@@ -60,6 +61,7 @@ def hand_over(by: Author, number: str, wanted: HandOver) -> Act:
                 bag=bag.number,
                 released=wanted.released,
                 evidence=wanted.evidence,
+                amends=same,
                 after=next((each.id for each in bag.holders if each.is_to(wanted.giver)), None),
             ),
             BagSigned(
@@ -95,17 +97,20 @@ def _chosen(tag: str, bags: list[Bag], wanted: HandOver) -> Bag:
     return bags[0]
 
 
-def _says_nothing_new(bag: Bag, wanted: HandOver) -> bool:
-    """Then it is a second beep. The same name with new particulars adds them to the log."""
+def _has_it_already(bag: Bag, wanted: HandOver) -> bool:
+    is_theirs = all(each.is_to(wanted.receiver) for each in bag.holders)
+    return is_theirs and bag.released == wanted.released
+
+
+def _adds_particulars(bag: Bag, wanted: HandOver) -> bool:
+    """If not, it is a second beep."""
     signed = bag.holder.signed
+    assert signed is not None
     return (
-        signed is not None
-        and all(each.is_to(wanted.receiver) for each in bag.holders)
-        and bag.released == wanted.released
-        and bag.evidence >= wanted.evidence
-        and wanted.contents in (None, bag.contents)
-        and wanted.note in (None, signed.note)
-        and wanted.identification in (None, signed.identification)
+        wanted.evidence > bag.evidence
+        or wanted.contents not in (None, bag.contents)
+        or wanted.note not in (None, signed.note)
+        or wanted.identification not in (None, signed.identification)
     )
 
 

@@ -62,7 +62,9 @@ def state_search(by: Author, area: str, edit: Edit) -> Act:
         if values.get("secondary") and values.get("primary", entry.record.primary) != "done":
             text = "Its primary search is not recorded as done. Undo if this was the primary."
             draft.warn([Caution("no_primary_search", text)])
-        return saved(draft, changed, f"{area}: {'removed' if values['removed'] else 'saved'}.")
+        stages = (f"{each} {values[each]}" for each in ("primary", "secondary") if values.get(each))
+        said = "removed" if values["removed"] else ", ".join(stages).replace("_", " ") or "saved"
+        return saved(draft, changed, f"{area}: {said}.")
 
 
 def state_talk_group(by: Author, use: str, edit: Edit) -> Act:

@@ -8,6 +8,7 @@ from station.incident.events.operations import Resource, ResourceStated, UnitCou
 from station.incident.fields import require_unchanged
 from station.incident.operations.entries import entry_of
 from station.incident.operations.resources import resource_key, resources_of
+from station.incident.patients.cautions import Caution
 from station.incident.transport.staging import service_of
 from station.incident.wording import counted
 
@@ -44,6 +45,9 @@ def state_resource(by: Author, name: str, edit: Edit) -> Act:
             draft.add(
                 ResourceStated(key=key, entry=Resource(**new, name=entry.record.name or name))
             )
+        if "asked" not in edit.seen and new.get("asked", now["asked"]) < now["asked"]:
+            text = f"{now['asked']} were asked for before. Undo if you meant that many more."
+            draft.warn([Caution("fewer_asked", text)])
         return saved(draft, bool(new), f"Saved for {name}.")
 
 

@@ -130,7 +130,8 @@ def is_accepted(incident: Incident, bag: Bag, link: Link) -> bool:
 def custody_cases(picture: Picture, incident: Incident) -> Iterator[tuple[str, Case]]:
     for bag in bags_of(picture, incident):
         for link in bag.links:
-            if link.doubt and not is_accepted(incident, bag, link):
+            # Without the names, as at a hospital's station, a gap may be none.
+            if link.doubt and (link.place or link.signed) and not is_accepted(incident, bag, link):
                 accept = do("Accept", "acknowledgements", exception=bag.doubt_key(link))
                 text = f"{bag.name}. {DOUBTS[link.doubt]}"
                 yield "custody", Case(text, (Look("Log", "bags", bag.tag), accept), since=link.at)
@@ -160,7 +161,7 @@ def _hand(bag: Bag, event: Event, at: Moment, body: BagHanded, signed: BagSigned
     giver, receiver = (signed.giver, signed.receiver) if signed else (None, None)
     unknown = [each for each in people if not event.knew_of(each.event)]
     # Giver and receiver may each have recorded the same hand-over, or this adds particulars.
-    twice = any(
+    twice = (body.amends and not unknown) or any(
         each.step == step
         and each.is_to(receiver)
         and (giver is None or each.is_to(giver) or _plain(giver) == _plain(each.giver or ""))

@@ -23,6 +23,8 @@ class BagHanded(CustodyBody, frozen=True, tag="bag_handed", kw_only=True):
     evidence: bool = False
     # The link by which the giver got it, if the author knew of one.
     after: Name | None = None
+    # It only adds particulars to the last link.
+    amends: bool = False
 
 
 class BagSigned(CustodyBody, frozen=True, tag="bag_signed", kw_only=True):

@@ -122,6 +122,7 @@ def test_the_chain_moves_with_its_patient_and_outlives_its_names(desk, api):
     admit(desk, "R100")
     desk.scan("treatment", "TT.BAG.R100")
     hand(api, None, "Zebedee")
+    hand(api, None, "Zebedee", note="Seal 4")
     hand(api, "Zebedee", "Roy")
     hand(api, "Sam", "Ann", released=True)
     before, right = report_file(desk, "custody-log"), desk.open("Right")
@@ -132,6 +133,7 @@ def test_the_chain_moves_with_its_patient_and_outlives_its_names(desk, api):
     purge(desk.node, right)
     rows = csv_rows(report_file(desk, "custody-log"))
     assert [(row["Step"], row["To"], row["Remarks"][:3]) for row in rows[2:]] == [
+        ("Handed", "(name not kept)", ""),
         ("Handed", "(name not kept)", ""),
         ("Released", "(name not kept)", "GAP"),
     ]

@@ -66,6 +66,7 @@ def test_resources_follow_the_level_and_count_each_unit_once(desk, api):
     assert sections(desk)["Resources"][0] == [
         *("ALS transports", "4", "6", "1", "1", "1", "0", "M1, M2")
     ]
+    assert api.post("resources", resource="ALS transports", asked=2)["codes"] == ["fewer_asked"]
 
 
 def test_a_strike_teams_ambulances_are_not_counted_beside_it(desk, api):
