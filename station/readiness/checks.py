@@ -175,7 +175,7 @@ def _incidents(node: Node) -> Finding:
     """Any that is open counts: a Pi that was switched off cannot tell for how long."""
     with node.reading() as picture:
         left = [
-            f"{each.title}{' (drill)' * each.drill} is open"
+            f"{each.title}{' (DRILL)' * each.drill} is open"
             + (f" since {_written(each.opened_at)[:10]}" if each.opened_at else "")
             for each in picture.open_incidents()
         ]

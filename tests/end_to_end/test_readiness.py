@@ -141,7 +141,7 @@ def test_an_installed_machine_that_is_stopped_is_checked_by_its_own_options(tmp_
         found = examine(wanted, CATALOGUE, config)
         return {each.check for each in found if each.verdict == "fault"} - {"disk"}
 
-    assert faults(Wanted(data)) == faults(Wanted()) == {"service", "buzzer", "broker"}
+    assert faults(Wanted(data)) == {"service", "buzzer", "broker"}
     assert faults(Wanted(tmp_path)) == set()
 
 

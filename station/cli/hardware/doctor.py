@@ -15,10 +15,7 @@ app = typer.Typer()
 
 @app.command()
 def doctor(
-    data: Annotated[
-        Path | None,
-        typer.Option(metavar="DIR", help="The data folder: the installed one, else this one."),
-    ] = None,
+    data: Annotated[Path, typer.Option(metavar="DIR", help="The data folder to check.")] = Path(),
     brokers: Brokers = None,
     reader: Annotated[
         list[str] | None,

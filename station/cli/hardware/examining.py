@@ -23,7 +23,7 @@ INSTALLED = Path("/etc/tagtrail/tagtrail.toml")
 
 @dataclass(frozen=True)
 class Wanted:
-    data: Path | None = None
+    data: Path
     readers: Sequence[ReaderSpec] = ()
     signals: str | None = None
     brokers: Sequence[str] = field(default_factory=list)
@@ -44,8 +44,7 @@ class _Answer(msgspec.Struct):
 def examine(
     wanted: Wanted, catalogue: Mapping[str, Profile], config: Path = INSTALLED
 ) -> list[Finding]:
-    installed = _installed(config, wanted.data)
-    data = wanted.data or Path(installed.data if installed else "")
+    data, installed = wanted.data, _installed(config, wanted.data)
     ports = list(check_readers(wanted.readers, catalogue))
     own = _ask(data)
     enrolment = wanted.enrolment or (installed.enrolment if installed else None)
@@ -71,23 +70,17 @@ def examine(
     return [*ports, *rest, machine_checks.check_phone_camera()]
 
 
-def _installed(config: Path, data: Path | None) -> _Installed | None:
+def _installed(config: Path, data: Path) -> _Installed | None:
     """If this machine is installed, and it is that folder which is asked about."""
     try:
         tables = tomllib.loads(config.read_text("utf-8-sig"))
         table = tables.get("station") or tables.get("collector") or {}
         installed = msgspec.convert(table, _Installed)
-    except FileNotFoundError:
+    except (FileNotFoundError, PermissionError):
         return None
-    except PermissionError as error:
-        if data is not None:
-            return None
-        raise RefusedError(
-            "TagTrail is installed here; run 'sudo -u tagtrail tagtrail doctor'"
-        ) from error
     except ValueError as error:
         raise RefusedError(f"{config} cannot be read ({error}); correct it") from error
-    is_meant = data is None or data.resolve() == Path(installed.data).resolve()
+    is_meant = data.resolve() == Path(installed.data).resolve()
     return installed if installed.data and is_meant else None
 
 
