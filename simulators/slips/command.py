@@ -4,8 +4,8 @@ import itertools
 import random
 from collections.abc import Callable, Generator, Iterator
 
-from simulators.slips import hospitals, treatment
-from simulators.slips.record import COMMAND, Look, Post
+from simulators.slips import hospitals, places, treatment
+from simulators.slips.record import COMMAND, PLACES, Look, Post
 from simulators.slips.transport import LoadingArea
 from simulators.slips.world import HOUR, MINUTE, Doing, Incident, Person, World
 
@@ -90,7 +90,8 @@ class Command:
 
     def _choose(self, incident: Incident) -> None:
         for post in incident.posts:
-            if not self._world.slip("incident_not_chosen", post=post):
+            idle = post.role in PLACES and post not in incident.places.values()
+            if not idle and not self._world.slip("incident_not_chosen", post=post):
                 self._world.do(post, incident, "choose", by_touch=True)
 
     def _begin(self, drill: bool, posts: list[Post], *, in_time: bool = False) -> Incident:
@@ -101,7 +102,8 @@ class Command:
             missing = self._plan.choice(posts)
             phone = Post(f"phone-{number}", missing.role, phone=True)
             posts = [phone if post == missing else post for post in posts]
-        incident = Incident(name, drill, posts, size, at_scene=size)
+        incident = Incident(name, drill, list(posts), size, at_scene=size)
+        places.set_up(world, incident, number)
         self._left -= size
         tags = self._tags()
         self._incidents.append(incident)
@@ -109,6 +111,7 @@ class Command:
         if not late:
             self._declare(incident)
         world.start(self._oversee(incident, late))
+        places.take_posts(world, incident)
         world.start(self._casualties(incident, tags), incident)
         # Each incident has the same units, unless another one is using them.
         busy = any(each.at_scene and not each.abandoned for each in self._incidents[:-1])
@@ -159,7 +162,8 @@ class Command:
         post = world.rng.choice([*incident.posts, *world.doors.values()])
         if post not in world.unlinked and world.happens("link_drops"):
             world.start(self._outage(post, world.minutes(2, 6)))
-        for phone in (each for each in incident.posts if each.phone):
+        phones = [each for each in incident.posts if each.phone]
+        for phone in world.rng.sample(phones, min(len(phones), 1)):
             if phone not in world.unlinked and world.happens("phone_out_of_range"):
                 world.start(self._outage(phone, world.minutes(2, 6)))
         if world.happens("station_restarts"):

@@ -2,7 +2,8 @@
 
 from simulators.slips import tags
 from simulators.slips.record import COMMAND, Post
-from simulators.slips.treatment import record_outcome, triage
+from simulators.slips.tags import triage
+from simulators.slips.treatment import record_outcome
 from simulators.slips.world import DRIVE_MINUTES, HOUR, MINUTE, Doing, Person, World
 
 HOSPITALS = tuple(DRIVE_MINUTES)

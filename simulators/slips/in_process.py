@@ -62,6 +62,8 @@ class InProcess(Site):
         super().__init__(posts)
         self._folder, self._now_s = folder, 0.0
         self._stations: dict[str, _Station] = {}
+        # A station keeps the role that a card gave it.
+        self._chosen: dict[Post, checkpoint.Post] = {}
         self._cut: set[Post] = set()
         self._in_use: _Station | None = None
         self._runner = stack.enter_context(asyncio.Runner())
@@ -94,7 +96,9 @@ class InProcess(Site):
     def switch_off(self, post: Post) -> None:
         self._use(post)
         self._deliver()
-        self._stations.pop(post.name).node.close()
+        station = self._stations.pop(post.name)
+        self._chosen[post] = station.console.checkpoint.post
+        station.node.close()
 
     def restart(self, post: Post) -> None:
         boot = self._stations[post.name].boot
@@ -155,7 +159,7 @@ class InProcess(Site):
         clock, sent = BootClock(boot, self._time), list[bytes]()
         node = Node.running(self._folder / post.name, post.name, keep=keep, clock=clock)
         uplink = Uplink(node, sent.append, hospital=post.hospital)
-        place = checkpoint.Post(Role(post.role), post.hospital)
+        place = self._chosen.get(post) or checkpoint.Post(Role(post.role), post.hospital)
         own = checkpoint.Checkpoint(node, place, TagRules(), lambda: uplink.fresh_at)
         own.resume()
         self._stations[post.name] = _Station(post, boot, node, uplink, Console(own), sent)

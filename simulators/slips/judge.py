@@ -13,7 +13,8 @@ from dataclasses import dataclass
 from enum import IntEnum
 from typing import NamedTuple
 
-from simulators.slips.reading import Account, Claim, read
+from simulators.slips.accounts import Account, Claim
+from simulators.slips.reading import read
 from simulators.slips.record import FIELDS, Act, Board, Facts, Look, Occurrence, Shown, as_printed
 from simulators.slips.topics import DEMANDED, OF_A_UNIT, OF_THE_PAST, REMINDERS, TOPICS
 

@@ -64,6 +64,8 @@ class Phones:
 
     def store(self, act: Act, request: Json) -> None:
         phone = self._at(act.post)
+        if act.verb == "role":
+            phone.post = {"role": act.value, "hospital": None}
         phone.made[phone.store(request, saved=not phone.linked)] = act
         phone.listen()
 

@@ -4,9 +4,10 @@ This is the manual's procedure, not the product's fold. A run of acts that caref
 have made, in some other incident, raises no doubt: nothing in it could reveal a slip.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
-from simulators.slips.record import COMMAND, FIELDS, Act, Post
+from simulators.slips.accounts import JOURNEY, Account, Trip, is_uninjured, settle, visit
+from simulators.slips.record import COMMAND, FIELDS, PLACES, Act, Post
 
 # A card refers to the tag or card before it for this long.
 _CARD_S = 30
@@ -22,7 +23,6 @@ _QUICKEST_RETURN_S = 5 * 60
 # An empty unit keeps its hospital for this long.
 _IDLE_UNIT_S = 15 * 60
 
-_JOURNEY = ("place", "unit", "hospital")
 _WHEREABOUTS = ("place", "hospital")
 _PLACES = {
     "refused": "released",
@@ -37,83 +37,21 @@ _PLACES = {
 
 
 @dataclass
-class Claim:
-    """What the record says of one field."""
-
-    value: str | None = None
-    # Those since the value was stated. Only their warnings can be about it.
-    acts: list[Act] = field(default_factory=list)
-    # From when, and why, the record itself shows that the value may be wrong.
-    doubt: tuple[float, str] | None = None
-    # When the last of the reasons for it arose.
-    doubted_at_s: float = 0
-    ever: set[str | None] = field(default_factory=lambda: {None})
-
-
-@dataclass(eq=False)
-class _Trip:
-    unit: str
-    earlier: "_Trip | None"
-    cards: list[Act] = field(default_factory=list)
-    riders: list["Account"] = field(default_factory=list)
-    hospital: str | None = None
-    left_at_s: float | None = None
-    arrived: bool = False
-    # Whether anybody was aboard when it was given its hospital.
-    routed_loaded: bool = False
-
-    @property
-    def over(self) -> bool:
-        return self.arrived or self.left_at_s is not None
-
-
-class Account:
-    """All that is said of one tag."""
-
-    def __init__(self) -> None:
-        self.claims = {name: Claim() for name in FIELDS}
-        self.trip: _Trip | None = None
-        self.left: set[str | None] = set()
-
-    def __getitem__(self, name: str) -> str | None:
-        return self.claims[name].value
-
-    def state(self, *acts: Act, **values: str | None) -> None:
-        for name, value in values.items():
-            claim = self.claims[name]
-            if claim.value != value:
-                claim.value, claim.acts, claim.doubt = value, [], None
-                claim.ever.add(value)
-            claim.acts += acts
-
-    def doubt(self, act: Act, names: tuple[str, ...], why: str, after_s: float = 0) -> None:
-        for name in names:
-            claim = self.claims[name]
-            claim.acts.append(act)
-            claim.doubt = min(filter(None, (claim.doubt, (act.at_s + after_s, why))))
-            claim.doubted_at_s = max(claim.doubted_at_s, act.at_s + after_s)
-
-    def begin_afresh(self) -> None:
-        """Neither the doubts nor the warnings of the last loading bear on the next."""
-        self.claims |= {name: Claim(ever=self.claims[name].ever) for name in _JOURNEY}
-
-    def leave_trip(self) -> None:
-        if self.trip:
-            self.trip.riders.remove(self)
-        self.trip = None
-
-
-@dataclass
 class _Desk:
     """What a station's next card refers to."""
 
-    trip: _Trip | None = None
+    trip: Trip | None = None
     # The last tag, and the same until it has had its category.
     last: Act | None = None
     scan: Act | None = None
     armed: Act | None = None
     # When belongings mode was last used, if it is on.
     bags_at_s: float | None = None
+    room: str | None = None
+
+    def held(self, act: Act) -> str | None:
+        """The tag that a card refers to."""
+        return self.last.tag if self.last and act.at_s - self.last.at_s <= _CARD_S else None
 
     def meaning_of_tag(self, act: Act, armed: Act | None) -> str | None:
         if armed and act.at_s - armed.at_s <= _CARD_S:
@@ -158,7 +96,7 @@ class _Reading:
     def __init__(self) -> None:
         self.accounts: dict[str, Account] = {}
         self._desks: dict[Post, _Desk] = {}
-        self._trips: dict[str, _Trip] = {}
+        self._trips: dict[str, Trip] = {}
 
     def take(self, act: Act) -> None:
         desk = self._desks.get(act.post) or self._desks.setdefault(act.post, _Desk())
@@ -171,16 +109,20 @@ class _Reading:
     def _understand(self, act: Act, desk: _Desk) -> None:
         armed, desk.armed = desk.armed, None
         meaning = desk.meaning_of_tag(act, armed) if act.verb == "tag" else None
+        role = act.role or act.post.role
         match act.verb:
             case "tag" if meaning == "bag":
                 desk.scan = desk.last = None
+                self._account(act.tag).state(act, bag=f"hospital {act.post.hospital}")
             case "tag" if meaning == "link" and desk.last:
                 self._join(desk.last.tag, act.tag, act)
             case "tag" if meaning == "unload":
                 self._unload(self._account(act.tag), act)
             case "tag" if act.post.hospital:
                 self._arrive(self._sight(act, desk), act, act.post.hospital)
-            case "tag" if act.post.role == "treatment":
+            case "tag" if role in PLACES:
+                self._visit(act, desk, role)
+            case "tag" if role == "treatment":
                 self._enter(self._sight(act, desk), act)
             case "tag":
                 # The station says so if its unit's card has expired.
@@ -194,7 +136,7 @@ class _Reading:
                 self._unload(self._account(act.tag), act)
             case "unload" | "bag":
                 desk.armed = act
-            case "link" if desk.last and act.at_s - desk.last.at_s <= _CARD_S:
+            case "link" if desk.held(act):
                 desk.armed = act
             case "bags":
                 desk.bags_at_s = act.at_s if act.value == "on" else None
@@ -203,8 +145,7 @@ class _Reading:
             case "category":
                 self._categorise(act, desk)
             case "care":
-                held = desk.last and act.at_s - desk.last.at_s <= _CARD_S and desk.last.tag
-                if tag := act.tag or held:
+                if tag := act.tag or desk.held(act):
                     self._account(tag).state(act, tourniquet="on")
             case "outcome":
                 self._conclude(self._account(act.tag), act)
@@ -218,6 +159,34 @@ class _Reading:
             case "divert":
                 trip = self._trips.get(act.unit or "")
                 self._divert(trip if trip is None or trip.over else trip.earlier, act, act.hospital)
+            case _:
+                self._note(act, desk, role)
+
+    def _note(self, act: Act, desk: _Desk, role: str) -> None:
+        """The cards and touches of the other places, and of bags."""
+        match act.verb:
+            case "role":
+                desk.scan = desk.last = None
+            case "room" if role == "collection":
+                desk.room, desk.scan, desk.last = f"room {act.value}", None, None
+            case "contaminated" if not self._account(act.tag).washed:
+                self._account(act.tag).state(act, unwashed="yes")
+            case "release":
+                self._account(act.tag).state(act, stop=None)
+            case "check_out" if role == "shelter" and desk.held(act):
+                self._account(desk.held(act)).state(act, stop=None)
+            case "hand_over":
+                account = self._account(act.tag)
+                had = account["bag"]
+                account.state(act, bag=act.value)
+                if had not in (None, act.giver) and not (had or "").startswith("hospital"):
+                    account.doubt(act, ("bag",), "its giver did not have it")
+
+    def _visit(self, act: Act, desk: _Desk, role: str) -> None:
+        is_new = self._account(act.tag)["incident"] is None
+        # The station says so if its room has expired.
+        room = desk.room if role == "collection" and "room_expired" not in act.warnings else None
+        visit(self._sight(act, desk, stays=True), act, room or role, is_new=is_new)
 
     def _account(self, tag: str | None) -> Account:
         assert tag
@@ -230,21 +199,23 @@ class _Reading:
             account.doubt(act, FIELDS[1:], "two records were joined")
         self.accounts |= {id_: account for id_, each in self.accounts.items() if each is second}
 
-    def _sight(self, act: Act, desk: _Desk) -> Account:
+    def _sight(self, act: Act, desk: _Desk, *, stays: bool = False) -> Account:
         account, desk.scan, desk.last = self._account(act.tag), act, act
         account.state(act, incident=act.incident)
-        if account["category"] is None:
+        if not (stays or (account["stop"], account["place"]) == ("morgue", "deceased")):
+            account.state(act, stop=None)
+        if account["category"] is None and act.role not in ("shelter", "decon"):
             account.doubt(act, ("category",), "no category was given", _CATEGORY_DUE_S)
         return account
 
-    def _open_trip(self, unit: str | None) -> _Trip:
+    def _open_trip(self, unit: str | None) -> Trip:
         assert unit
         trip = self._trips.get(unit)
         if trip is None or trip.over:
-            trip = self._trips[unit] = _Trip(unit, trip)
+            trip = self._trips[unit] = Trip(unit, trip)
         return trip
 
-    def _turn_to(self, act: Act) -> _Trip:
+    def _turn_to(self, act: Act) -> Trip:
         """An empty unit loses its hospital if it has stood idle, or if its patients came off."""
         trip = self._open_trip(act.unit)
         cards = [each.at_s for each in trip.cards if not each.tag]
@@ -261,21 +232,27 @@ class _Reading:
             account.state(act, category=act.value)
             if account["place"] == "deceased" and act.value != "black":
                 account.state(act, place="hospital" if account["hospital"] else "scene")
+            elif account["stop"] == "morgue" and act.value == "black":
+                settle(account, act, "deceased")
+            elif account["stop"] == "shelter" and is_uninjured(account):
+                settle(account, act, "released")
+            elif account["place"] == "released" and act.value != "green":
+                account.state(act, place="hospital" if account["hospital"] else "scene")
 
     def _enter(self, account: Account, act: Act) -> None:
         if account["place"] == "deceased":
             account.doubt(act, ("place",), "scanned after death", _CATEGORY_DUE_S)
             return
-        before = account["place"]
-        belied = _JOURNEY if account["unit"] or account["hospital"] else ("place",)
+        before, account.came_out = account["place"], True
+        belied = JOURNEY if account["unit"] or account["hospital"] else ("place",)
         account.leave_trip()
         account.state(act, place="scene", unit=None, hospital=None)
         if before not in (None, "scene"):
             account.doubt(act, belied, "scanned at treatment after leaving it")
 
-    def _load(self, account: Account, act: Act, trip: _Trip | None) -> None:
+    def _load(self, account: Account, act: Act, trip: Trip | None) -> None:
         if account.trip.over if account.trip else account["hospital"]:
-            account.doubt(act, _JOURNEY, "scanned at loading after leaving the scene")
+            account.doubt(act, JOURNEY, "scanned at loading after leaving the scene")
             return
         if trip and account.trip is trip:
             return
@@ -287,12 +264,14 @@ class _Reading:
         account.leave_trip()
         if trip is None or trip.over:
             account.state(act, place="loaded", unit=None, hospital=None)
-            account.doubt(act, _JOURNEY, "loaded with no unit at the station")
+            account.doubt(act, JOURNEY, "loaded with no unit at the station")
             return
         account.trip = trip
         trip.riders.append(account)
         trip.cards.append(act)
         account.state(*trip.cards, place="loaded", unit=trip.unit, hospital=trip.hospital)
+        if account["unwashed"]:
+            account.doubt(act, ("unwashed",), "loaded with no decontamination")
         if before == "loaded":
             account.doubt(act, ("unit", "hospital"), "loaded twice")
         elif before == "deceased":
@@ -301,9 +280,9 @@ class _Reading:
             for rider in last.riders:
                 rider.doubt(act, ("place",), "their unit is loading again")
             if last.left_at_s and act.at_s - last.left_at_s < _QUICKEST_RETURN_S:
-                account.doubt(act, _JOURNEY, "loaded on a unit that has just left")
+                account.doubt(act, JOURNEY, "loaded on a unit that has just left")
 
-    def _last_departure(self, trip: _Trip) -> _Trip | None:
+    def _last_departure(self, trip: Trip) -> Trip | None:
         earlier = trip.earlier
         while earlier and not earlier.riders and not earlier.arrived:
             earlier = earlier.earlier
@@ -315,15 +294,15 @@ class _Reading:
             account.begin_afresh()
             account.state(act, place="scene", unit=None, hospital=None)
         else:
-            account.doubt(act, _JOURNEY, "unloaded from no unit")
+            account.doubt(act, JOURNEY, "unloaded from no unit")
 
-    def _route(self, trip: _Trip, act: Act) -> None:
+    def _route(self, trip: Trip, act: Act) -> None:
         trip.hospital, trip.routed_loaded = act.hospital, bool(trip.riders)
         trip.cards.append(act)
         for rider in trip.riders:
             rider.state(act, hospital=act.hospital)
 
-    def _depart(self, trip: _Trip, act: Act) -> None:
+    def _depart(self, trip: Trip, act: Act) -> None:
         if trip.riders or trip.hospital:
             trip.left_at_s = act.at_s
         if trip.hospital and not trip.riders:
@@ -342,7 +321,7 @@ class _Reading:
             if trip.hospital is None:
                 rider.doubt(act, ("hospital",), "left with no destination")
 
-    def _divert(self, trip: _Trip | None, act: Act, hospital: str | None) -> None:
+    def _divert(self, trip: Trip | None, act: Act, hospital: str | None) -> None:
         if trip and not trip.arrived:
             trip.hospital = hospital
             for rider in trip.riders:
@@ -369,7 +348,7 @@ class _Reading:
         if trip:
             self._end(trip, act, hospital)
 
-    def _end(self, trip: _Trip, act: Act, hospital: str | None) -> None:
+    def _end(self, trip: Trip, act: Act, hospital: str | None) -> None:
         trip.arrived = True
         as_planned = trip.left_at_s is not None and trip.hospital == hospital
         why = f"their unit has reached {hospital}"

@@ -9,7 +9,7 @@ START_S = 1_773_496_800
 BOARD = "board"
 # In place of a warning's code.
 REFUSED = "refused"
-FIELDS = ("incident", "category", "place", "unit", "hospital", "tourniquet")
+PLACES = ("collection", "decon", "morgue", "shelter")
 
 Verb = Literal[
     "tag",
@@ -34,6 +34,14 @@ Verb = Literal[
     "retag",
     "bag",
     "bags",
+    "hand_over",
+    "role",
+    "room",
+    "searched",
+    "contaminated",
+    "degree",
+    "release",
+    "check_out",
 ]
 
 
@@ -67,8 +75,11 @@ class Act:
     tag: str | None = None
     unit: str | None = None
     hospital: str | None = None
-    # A category, an outcome, a new number, or whether a mode is on.
+    # A category, an outcome, a new number, a role, a room, a receiver, or whether a mode is on.
     value: str | None = None
+    giver: str | None = None
+    # What the post is set to, if a card may have changed that.
+    role: str | None = None
     # The tag as a scanner that is set up otherwise sent it.
     spelled: str | None = None
     by_touch: bool = False
@@ -89,8 +100,9 @@ class Act:
         )
         how = "click" if self.post is COMMAND else "touch" if self.by_touch else "scan"
         signal = f"WARNING {', '.join(self.warnings)}" if self.warnings else "good"
+        at = f" as {self.role}" if self.role not in (None, self.post.role) else ""
         late = "" if self.delivered else " (not yet delivered)"
-        return f"{self.post.name}: {how} {self.verb} {named} -> {signal}: {self.words}{late}"
+        return f"{self.post.name}{at}: {how} {self.verb} {named} -> {signal}: {self.words}{late}"
 
 
 class Occurrence(NamedTuple):
@@ -110,9 +122,18 @@ class Facts(NamedTuple):
     hospital: str | None = None
     # "on", if one is.
     tourniquet: str | None = None
+    # A room, or one of PLACES, for as long as they are there.
+    stop: str | None = None
+    # "yes", if they are contaminated and have not been through decon.
+    unwashed: str | None = None
+    # Who has their belongings.
+    bag: str | None = None
 
     def __str__(self) -> str:
-        return ", ".join(f"{name} {value or '-'}" for name, value in self._asdict().items())
+        return ", ".join(f"{name} {value}" for name, value in self._asdict().items() if value)
+
+
+FIELDS = Facts._fields
 
 
 class Shown(NamedTuple):

@@ -25,6 +25,7 @@ _MEMORY = Path("/dev/shm")
 def posts_for(at_scene: int) -> list[Post]:
     roles = ("treatment", "loading")
     scene = [Post(f"{roles[n % 2]}-{n // 2 + 1}", roles[n % 2]) for n in range(at_scene)]
+    scene += [Post("spare", "shelter")] * (at_scene >= 4)
     return scene + [Post(code.lower(), "hospital", code) for code in DRIVE_MINUTES]
 
 

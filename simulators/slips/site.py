@@ -134,9 +134,14 @@ class Site(ABC):
                         listed.setdefault(case["tag"], set()).add(group["kind"])
                     else:
                         board.remarks.add((name, case["text"], group["kind"]))
+            holders = {}
+            for bag in self._ask("GET", f"{_INCIDENTS}/{id_}/bags")["bags"]:
+                holders[bag["patient"]] = " or ".join(bag["holders"])
+                if any(link["doubt"] for link in bag["links"]):
+                    listed.setdefault(bag["patient"], set()).add("custody")
             for row in self._ask("GET", f"{_INCIDENTS}/{id_}/patients?limit=10000")["patients"]:
                 marks = frozenset((*row["flags"], *listed.get(row["tag"], ())))
-                _add(board, name, row, marks)
+                _add(board, name, row | {"bag": holders.get(row["tag"])}, marks)
         for row in self._ask("GET", "/api/v1/unsorted"):
             board.unsorted.update(map(as_printed, (row["tag"], *row["other_ids"])))
         return board
@@ -164,6 +169,11 @@ class Site(ABC):
                 return self._edit(act, {"disposition": act.value, "transfer_to": act.hospital})
             case "retag":
                 return self._edit(act, {"into": act.value, "merge_reason": "replaced"})
+            case "contaminated":
+                return self._edit(act, {"assessment": {"contaminated": True}})
+            case "release":
+                names = {"released_by": "Morgue officer", "received_by": "Medical examiner"}
+                return {"do": "release", **self._on_screen(act), **names}
             case "bags":
                 return {"do": "belongings", "on": act.value == "on"}
             case "undo":
@@ -179,10 +189,13 @@ class Site(ABC):
         return {"do": do, "unit": act.unit, "hospital": act.hospital}
 
     def _edit(self, act: Act, change: Json) -> Json:
+        return {"do": "edit", **self._on_screen(act), "change": change}
+
+    def _on_screen(self, act: Act) -> Json:
         """A touch goes to the record that the last scan put on the screen."""
         patient = (self.at(act.post).screen(act.post)["last"] or {}).get("patient")
         incident = patient["incident"] if patient else self._ids.get(act.incident, "-")
-        return {"do": "edit", "incident": incident, "tag": act.spelled or act.tag, "change": change}
+        return {"incident": incident, "tag": act.spelled or act.tag}
 
 
 def answer_from(message: str, texts: list[str], codes: list[str] | None) -> Answer:
@@ -194,6 +207,10 @@ def _card(act: Act) -> Json:
         "tag": act.spelled or act.tag,
         "category": f"TT.CAT.{act.value}".upper(),
         "care": f"TT.CARE.{act.value}".upper(),
+        "role": f"TT.ROLE.{act.value}".upper(),
+        "room": f"TT.ROOM.{act.value}",
+        "degree": "TT.DECON.FULL",
+        "check_out": "TT.OUT",
         "unit": f"TT.UNIT.{act.unit}",
         "hospital": f"TT.HOSP.{act.hospital}",
     }
@@ -218,6 +235,9 @@ def _click(act: Act, incident: str) -> tuple[str, Json]:
         case "outcome":
             form = {"incident": incident, "tag": act.tag, "change": {"disposition": act.value}}
             return "/api/v1/patient-record/changes?answer=true", form
+        case "hand_over":
+            names = {"giver": act.giver, "receiver": act.value}
+            return f"{at}/bags/hand-overs", {"tag": act.spelled or act.tag, **names}
         case "arrived":
             return f"{at}/corrections", {"tag": act.tag, "hospital": act.hospital}
         case "category":
@@ -246,6 +266,11 @@ def _facts(incident: str, row: Json) -> Facts:
     place, travelling = row["place"], row["place"] in ("loaded", "en_route")
     hospital = row["destination"] if travelling else None if place == "scene" else row["hospital"]
     unit = row["unit"] if travelling or hospital else None
-    return Facts(
-        incident, row["category"], place, unit, hospital, "on" if row["tourniquets"] else None
+    facts = Facts(incident, row["category"], place, unit, hospital, bag=row["bag"])
+    if (stop := row["stop"]) and not stop["left"]:
+        room = stop["room"] and f"room {stop['room']['room']}"
+        facts = facts._replace(stop=room or stop["role"])
+    return facts._replace(
+        tourniquet="on" if row["tourniquets"] else None,
+        unwashed="yes" if row["needs_decontamination"] else None,
     )

@@ -15,7 +15,7 @@ _BY_TOPIC = (
         ("category",),
         "category_conflict no_category black_in_doubt lowered categories_differ",
     ),
-    (("category", "tourniquet"), "no_tag"),
+    (("category", "tourniquet", "stop"), "no_tag"),
     (("category", "place"), "deceased was_dead seen_dead seen_after_death red_released"),
     (_JOURNEY, "no_unit already_loaded unit_conflict not_loaded empty_unit not_under_way"),
     (_JOURNEY, "seen_in_treatment late_scan taken_off card_expired unit_expired unit_gone"),
@@ -23,14 +23,25 @@ _BY_TOPIC = (
     (_JOURNEY, "trip_in_doubt diverted still_loaded parted_load"),
     (_WHEREABOUTS, "overdue untimed wrong_hospital probably_arrived not_left"),
     (_WHEREABOUTS, "back_in_care reopened outcome_changed"),
-    (_WHEREABOUTS, "bag_without_patient belongings_ended registration"),
+    ((*_WHEREABOUTS, "bag"), "bag_without_patient belongings_ended"),
+    (_WHEREABOUTS, "registration"),
     (("hospital",), "no_destination split_load destination_conflict hospital_unknown"),
     (("unit",), "missed_loading walk_in"),
+    (("category", "place"), "living_at_morgue patient_at_shelter"),
+    (("stop",), "room_expired other_room two_rooms back_inside was_released just_left not_here"),
+    (("stop",), "not_brought_out not_seen_since_decon released_twice wrong_station place_warned"),
+    (("unwashed",), "contaminated"),
+    (("bag",), "custody custody_gap custody_apart bag_released evidence_astray"),
     # True, and no reason to doubt the picture.
-    ((), "tourniquet undo_twice"),
+    ((), "tourniquet undo_twice not_searched only_gross"),
     ((), "missed_treatment unit_full too_many_reds hospital_divert hospital_full bound_for_divert"),
 )
-TOPICS = {code: fields for fields, codes in _BY_TOPIC for code in codes.split()}
+# A stop says more exactly where they are.
+TOPICS = {
+    code: (*fields, *["stop"] * ("place" in fields))
+    for fields, codes in _BY_TOPIC
+    for code in codes.split()
+}
 # These flags stay up once all is well again. From then on they excuse nothing.
 OF_THE_PAST = frozenset(
     {"walk_in", "missed_loading", "wrong_hospital", "reopened", "two_people", "late_scan"}

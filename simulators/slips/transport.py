@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from simulators.slips import hospitals, treatment
+from simulators.slips import hospitals, tags
 from simulators.slips.hospitals import HOSPITALS
 from simulators.slips.record import COMMAND, Act, Post, Verb
 from simulators.slips.world import DRIVE_MINUTES, MINUTE, Doing, Incident, Person, World
@@ -87,7 +87,9 @@ class LoadingArea:
         reds_full = sum(each.category == "red" for each in trip.riders) >= _MOST_REDS
         waiting = self._incident.waiting
         fit = [each for each in waiting if not (reds_full and each.category == "red")]
-        person = min(fit, key=lambda each: treatment.LIVING.index(each.category), default=None)
+        person = min(
+            fit, key=lambda each: tags.LIVING.index(each.category or "green"), default=None
+        )
         if person:
             waiting.remove(person)
         return person
@@ -126,10 +128,10 @@ class LoadingArea:
     def _worsen(self, trip: Trip, person: Person) -> None:
         person.category = "yellow"
         if self._world.slip("change_aboard_scanned_at_treatment", person):
-            treatment.triage(self._world, person)
+            tags.triage(self._world, person)
         else:
             self._turn_to(trip)
-            treatment.triage(self._world, person, self._post)
+            tags.triage(self._world, person, self._post)
 
     def _take_off(self, trip: Trip, person: Person) -> None:
         trip.riders.remove(person)
@@ -147,7 +149,7 @@ class LoadingArea:
         yield world.minutes(0.3, 2)
         if world.rng.random() < 0.6:
             person.category = "red"
-            treatment.triage(world, person)
+            tags.triage(world, person)
         yield world.minutes(1, 12)
         self._incident.waiting.append(person)
 

@@ -1,15 +1,27 @@
 """What befalls a person at the scene, and what the treatment area records of it."""
 
-from simulators.slips import tags
+from simulators.slips import places, tags
 from simulators.slips.record import COMMAND, Post
+from simulators.slips.tags import LATE_CARD_S, LIVING, triage
 from simulators.slips.world import Doing, Person, World
-
-LIVING = ("red", "yellow", "green")
-_LATE_CARD_S = 45
 
 
 def casualty(world: World, person: Person) -> Doing:
     """Ends when they wait for a unit, or need none."""
+    incident = person.incident
+    if person.category == "green" and "shelter" in incident.places and world.happens("uninjured"):
+        person.category = None
+        yield from places.shelter(world, person)
+    else:
+        yield from places.way_in(world, person)
+        yield from _treat(world, person)
+    if person.place == "scene":
+        incident.waiting.append(person)
+    else:
+        incident.at_scene -= 1
+
+
+def _treat(world: World, person: Person) -> Doing:
     incident = person.incident
     if person.category == "black" or not world.slip("treatment_skipped", person):
         triage(world, person)
@@ -19,6 +31,7 @@ def casualty(world: World, person: Person) -> Doing:
     elif world.slip("treatment_scanned_late", person):
         world.start(_catch_up(world, person), incident)
     yield world.minutes(3, 10)
+    places.stray(world, person)
     if world.happens("second_tag", person):
         tags.second_tag(world, person, _post(world, person))
     elif world.happens("tag_lost", person):
@@ -40,38 +53,7 @@ def casualty(world: World, person: Person) -> Doing:
         and not person.tourniquet
         and world.happens("released_at_scene", person)
     ):
-        yield from _release(world, person)
-    if person.place == "scene":
-        incident.waiting.append(person)
-    else:
-        incident.at_scene -= 1
-
-
-def triage(world: World, person: Person, post: Post | None = None) -> None:
-    incident, by_touch = person.incident, world.rng.random() < 0.5
-    post = post or world.rng.choice(incident.posts_at("treatment"))
-
-    def give(category: str) -> bool:
-        tag = person.tag if by_touch else None
-        act = world.do(
-            post, incident, "category", person, tag=tag, value=category, by_touch=by_touch
-        )
-        return not act.warnings
-
-    if by_touch or not world.slip("category_card_without_tag", person):
-        world.do(post, incident, "tag", person, tag=person.tag)
-    if world.slip("category_forgotten", person):
-        return
-    if world.slip("category_card_late", person):
-        world.now += _LATE_CARD_S
-    if world.slip("wrong_category", person):
-        give(world.other(person.category, LIVING))
-        return
-    if world.slip("wrong_category_undone", person) and give(world.other(person.category, LIVING)):
-        world.do(post, incident, "undo", person, by_touch=by_touch)
-        if not by_touch and world.slip("undo_scanned_twice", person):
-            world.do(post, incident, "undo", person)
-    give(person.category)
+        yield from (places.shelter if "shelter" in incident.places else _release)(world, person)
 
 
 def record_outcome(
@@ -92,7 +74,7 @@ def _tourniquet(world: World, person: Person) -> None:
     if by_touch or not world.slip("care_card_without_tag", person):
         world.do(post, incident, "tag", person, tag=person.tag)
     if not by_touch and world.slip("care_card_late", person):
-        world.now += _LATE_CARD_S
+        world.now += LATE_CARD_S
     tag = person.tag if by_touch else None
     world.do(post, incident, "care", person, tag=tag, value="tourniquet", by_touch=by_touch)
 
@@ -126,7 +108,9 @@ def _die(world: World, person: Person) -> Doing:
     if world.happens("moved_to_morgue", person):
         yield world.minutes(10, 30)
         incident = person.incident
-        if world.board_is_current(incident) and not world.slip("dead_scanned_for_morgue", person):
+        if "morgue" in incident.places:
+            yield from places.lie_in_morgue(world, person)
+        elif world.board_is_current(incident) and not world.slip("dead_scanned_for_morgue", person):
             named = {"tag": person.tag, "value": "morgue"}
             world.do(COMMAND, incident, "outcome", person, by_touch=True, **named)
         else:

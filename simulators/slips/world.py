@@ -10,7 +10,16 @@ from typing import Any, NamedTuple
 
 from simulators.slips.catalogue import HAPPENINGS, SLIPS
 from simulators.slips.phones import Phones
-from simulators.slips.record import COMMAND, Act, Facts, Occurrence, Post, Verb, other_spelling
+from simulators.slips.record import (
+    COMMAND,
+    FIELDS,
+    Act,
+    Facts,
+    Occurrence,
+    Post,
+    Verb,
+    other_spelling,
+)
 from simulators.slips.site import Site
 
 # Yields the seconds until it goes on.
@@ -37,6 +46,12 @@ class Incident:
     opened: bool = False
     abandoned: bool = False
     last_act_s: float = 0
+    # By role, those of the other places that it has.
+    places: dict[str, Post] = field(default_factory=dict)
+    # Where the team is, and when it last scanned there.
+    room: int = 100
+    room_used_s: float = -HOUR
+    degree_set: bool = False
 
     def posts_at(self, role: str) -> list[Post]:
         return [post for post in self.posts if post.role == role]
@@ -46,11 +61,15 @@ class Incident:
 class Person:
     tag: str
     incident: Incident
-    category: str
+    # None for the uninjured.
+    category: str | None
     place: str = "scene"
     unit: str | None = None
     hospital: str | None = None
     tourniquet: str | None = None
+    stop: str | None = None
+    unwashed: str | None = None
+    bag: str | None = None
     # Those that they wear now. `tag` was the first, and is their name in the drill.
     numbers: list[str] = field(default_factory=list)
     # Those that nobody has joined to the first.
@@ -59,9 +78,7 @@ class Person:
     on_screen: tuple[str, str | None] | None = None
 
     def facts(self) -> Facts:
-        return Facts(
-            self.incident.name, self.category, self.place, self.unit, self.hospital, self.tourniquet
-        )
+        return Facts(self.incident.name, *(getattr(self, name) for name in FIELDS[1:]))
 
 
 class Note(NamedTuple):
@@ -90,6 +107,7 @@ class World:
         self._careful = careful
         self._seed = seed
         self._working: dict[Post, Incident] = {}
+        self._roles: dict[Post, str] = {}
         self._dice: dict[str, random.Random] = {}
         self._agenda: list[tuple[float, int, Doing, Incident | None]] = []
         self._turns = itertools.count()
@@ -149,7 +167,9 @@ class World:
 
     def do(self, post: Post, incident: Incident, verb: Verb, *about: Person, **named: Any) -> Act:
         act = Act(post, incident.name, verb, about=tuple(each.tag for each in about), **named)
-        act.in_a_drill = incident.drill
+        if verb == "role" and act.value:
+            self._roles[post] = act.value
+        act.in_a_drill, act.role = incident.drill, self.role_of(post)
         if act.tag and about:
             self._find_number(act, about[0])
         if post is not COMMAND and self.slip("restart_midway", post=post):
@@ -164,6 +184,9 @@ class World:
         if "looks_alike" in act.warnings and not self.slip("lookalike_unconfirmed", *about):
             self._perform(Act(post, incident.name, "confirm", about=act.about))
         return act
+
+    def role_of(self, post: Post) -> str:
+        return self._roles.get(post, post.role)
 
     def board_is_current(self, incident: Incident) -> bool:
         """Nobody works from a board that says it is missing a station."""
@@ -199,6 +222,8 @@ class World:
         site = self.machines()
         act.at_s = self.now
         act.warnings, act.words, act.refused = site.perform(act)
+        # The site may have taken a moment to catch up first.
+        act.at_s = site.advance(0)
         self.acts.append(act)
         if act.post in self.unlinked:
             act.delivered = False

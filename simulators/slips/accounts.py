@@ -1,0 +1,121 @@
+"""What has been said of one tag, field by field, and of one trip."""
+
+from dataclasses import dataclass, field
+
+from simulators.slips.record import FIELDS, Act
+
+JOURNEY = ("place", "unit", "hospital")
+
+
+@dataclass
+class Claim:
+    """What the record says of one field."""
+
+    value: str | None = None
+    # Those since the value was stated. Only their warnings can be about it.
+    acts: list[Act] = field(default_factory=list)
+    # From when, and why, the record itself shows that the value may be wrong.
+    doubt: tuple[float, str] | None = None
+    # When the last of the reasons for it arose.
+    doubted_at_s: float = 0
+    ever: set[str | None] = field(default_factory=lambda: {None})
+
+
+@dataclass(eq=False)
+class Trip:
+    unit: str
+    earlier: "Trip | None"
+    cards: list[Act] = field(default_factory=list)
+    riders: list["Account"] = field(default_factory=list)
+    hospital: str | None = None
+    left_at_s: float | None = None
+    arrived: bool = False
+    # Whether anybody was aboard when it was given its hospital.
+    routed_loaded: bool = False
+
+    @property
+    def over(self) -> bool:
+        return self.arrived or self.left_at_s is not None
+
+
+class Account:
+    """All that is said of one tag."""
+
+    def __init__(self) -> None:
+        self.claims = {name: Claim() for name in FIELDS}
+        self.trip: Trip | None = None
+        self.left: set[str | None] = set()
+        self.washed = False
+        # Last scanned at decon or treatment.
+        self.came_out = False
+
+    def __getitem__(self, name: str) -> str | None:
+        return self.claims[name].value
+
+    def state(self, *acts: Act, **values: str | None) -> None:
+        for name, value in values.items():
+            claim = self.claims[name]
+            if claim.value != value:
+                claim.value, claim.acts, claim.doubt = value, [], None
+                claim.ever.add(value)
+            claim.acts += acts
+
+    def doubt(self, act: Act, names: tuple[str, ...], why: str, after_s: float = 0) -> None:
+        for name in names:
+            claim = self.claims[name]
+            claim.acts.append(act)
+            claim.doubt = min(filter(None, (claim.doubt, (act.at_s + after_s, why))))
+            claim.doubted_at_s = max(claim.doubted_at_s, act.at_s + after_s)
+
+    def begin_afresh(self) -> None:
+        """Neither the doubts nor the warnings of the last loading bear on the next."""
+        self.claims |= {name: Claim(ever=self.claims[name].ever) for name in JOURNEY}
+
+    def leave_trip(self) -> None:
+        if self.trip:
+            self.trip.riders.remove(self)
+        self.trip = None
+
+
+def visit(account: Account, act: Act, stop: str, *, is_new: bool) -> None:
+    """A scan in a room or at one of the other places."""
+    place, was_at = account["place"], account["stop"]
+    if stop == "decon":
+        account.washed = True
+        account.state(act, unwashed=None)
+    if stop == "morgue":
+        account.state(act, stop=stop)
+        if is_new or place == "deceased" or account["category"] == "black":
+            settle(account, act, "deceased")
+        else:
+            account.doubt(act, ("place", "stop"), "scanned at the morgue while living")
+    elif stop == "shelter":
+        account.state(act, stop=stop)
+        if is_uninjured(account):
+            settle(account, act, "released")
+        elif place != "released":
+            account.doubt(act, ("place", "stop"), "scanned at a shelter while a patient")
+    elif place == "deceased":
+        account.state(act, stop=was_at if was_at == "morgue" else stop)
+    elif place in (None, "scene") or (place == "released" and stop != "decon"):
+        account.state(act, place="scene", unit=None, hospital=None, stop=stop)
+        if place == "released" or (stop != "decon" and account.came_out):
+            account.doubt(act, ("place", "stop"), "scanned at collection after leaving it")
+    elif place == "released":
+        account.state(act, stop=None)
+    else:
+        account.doubt(act, ("place",), "scanned on the way in after leaving the scene")
+    account.came_out = stop == "decon"
+
+
+def is_uninjured(account: Account) -> bool:
+    needs_care = account["tourniquet"] or account["hospital"] or account["place"] == "deceased"
+    return account["category"] in (None, "green") and not needs_care
+
+
+def settle(account: Account, act: Act, place: str) -> None:
+    """The outcome that goes with the morgue or a shelter."""
+    if not (account["hospital"] and account["place"] in ("hospital", "released", "deceased")):
+        account.leave_trip()
+        account.state(act, place=place, unit=None, hospital=None)
+        account.state(act, **({"category": "black"} if place == "deceased" else {}))
