@@ -48,7 +48,8 @@ def people(count, skewed):
         pool = [*common.split(), *(word() for _ in range(kinds))]
         return rng.choices(pool, [1 / (rank + 5) for rank in range(len(pool))], k=count)
 
-    names = zip(words(_COMMON[0], 1000), words(_COMMON[1], 5000), strict=True)
+    given = [each + rng.choice(["", "", " A", " J", " M"]) for each in words(_COMMON[0], 1000)]
+    names = zip(given, words(_COMMON[1], 5000), strict=True)
     return [
         Details(name=f"{given} {family}", age=n % 90, description=f"{word()} coat")
         for n, (given, family) in enumerate(names)
@@ -57,7 +58,9 @@ def people(count, skewed):
 
 def match_a_list(desk, everyone):
     key = desk.incident.id
-    rows = "".join(f'"{", ".join(p.name.split()[::-1])}",{p.age}\n' for p in everyone[-LISTED:])
+    rows = "".join(
+        f'"{", ".join(p.name.rsplit(" ", 1)[::-1])}",{p.age}\n' for p in everyone[-LISTED:]
+    )
     standings = []
 
     def match():

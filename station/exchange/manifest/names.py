@@ -45,9 +45,9 @@ def name_in(row: Row) -> Written:
     name = " ".join(filter(None, parts))
     if numbering := _NUMBERING.match(name):
         name = name[numbering.end() :]
-    family, stroke, given = (each.strip() for each in name.partition("/"))
+    family, _, given = (each.strip() for each in name.partition("/"))
     # In A/L and S/O, the stroke is part of the name.
-    if stroke and given and len(family.rpartition(" ")[2]) > 1:
+    if given and family[-2:].isalpha():
         name = ", ".join(filter(None, (family, _airline_given_name(given, titles))))
     else:
         name = ", ".join(filter(None, (_untitled(each, titles) for each in name.split(","))))

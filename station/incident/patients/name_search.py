@@ -1,8 +1,9 @@
 """The one search by name: any part of a name in any script, and names that are spelled alike."""
 
 import re
+from bisect import bisect_left
 from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from functools import lru_cache
 from itertools import combinations, pairwise
 from typing import Generic, TypeVar
@@ -15,14 +16,18 @@ WHOLE_NAME = 0.75
 # One slip in four letters.
 _ALIKE = 0.75
 _SAME_WORD = 0.8
-# The most that one word in common gives to two names of two words or more.
-_ONE_OF_TWO = 0.5
+# With up to so many words, one that is unlike keeps a name from being like the whole.
+_SHORT_NAME = 3
+# Chris, for Christopher.
+_SHORTEST_FORM = 3
+_LAST_CHARACTER = "\U0010ffff"
 # Few names have more words, and each one more multiplies the ways to run them together.
 _MOST_WORDS = 6
 # Words that are compared at once. More would be no quicker, and would take more memory.
 _BATCH = 128
 
 _Name = tuple[str, ...]
+_Near = Mapping[str, set[str]]
 _Shelf = TypeVar("_Shelf")
 
 # Spellings that sound alike to whoever writes down a name that they hear.
@@ -57,7 +62,7 @@ class NameIndex:
         """
         asked, found = name_words(sought), dict[str, float]()
         for shelf in self._names.holding(names):
-            found |= shelf.search({asked}, PART_OF_NAME)[asked]
+            found |= shelf.search({asked}, whole=False)[asked]
         return found
 
     def match(self, sought: Iterable[str], names: Iterable[str]) -> dict[str, dict[str, float]]:
@@ -66,7 +71,7 @@ class NameIndex:
         found: dict[str, dict[str, float]] = {name: {} for name in asked}
         for shelf in self._names.holding(names):
             if new := {words for words in asked.values() if words not in shelf.matched}:
-                shelf.matched.update(shelf.search(new, WHOLE_NAME))
+                shelf.matched.update(shelf.search(new, whole=True))
             for name, words in asked.items():
                 found[name] |= shelf.matched[words]
         return found
@@ -118,24 +123,15 @@ class _Shelves(Generic[_Shelf]):
 
 class _Spellings:
     def __init__(self, words: Collection[str]) -> None:
-        self._words, self._sounds = list(words), _sounds(words)
-        self._beginning: defaultdict[str, list[str]] = defaultdict(list)
-        for word in words:
-            self._beginning[word[:3]].append(word)
+        self._words, self._known = sorted(words), set(words)
+        self._sounds = _sounds(self._words)
 
     def near(self, words: Collection[str]) -> dict[str, set[str]]:
         """For each, all that `_word_likeness` could find like it."""
         from rapidfuzz.distance import OSA
         from rapidfuzz.process import cdist
 
-        near = {
-            word: {
-                each
-                for each in self._beginning.get(word[:3], ())
-                if each.startswith(word) or word.startswith(each)
-            }
-            for word in words
-        }
+        near = {word: self._short_or_long_forms(word) for word in words}
         asked, width = sorted(words, key=len), len(self._words)
         for start in range(0, len(asked) if width else 0, _BATCH):
             batch = asked[start : start + _BATCH]
@@ -144,6 +140,13 @@ class _Spellings:
                 for at in (scores.ravel() >= _ALIKE).nonzero()[0].tolist():
                     near[batch[at // width]].add(self._words[at % width])
         return near
+
+    def _short_or_long_forms(self, word: str) -> set[str]:
+        if len(word) < _SHORTEST_FORM:
+            return set()
+        start, end = (bisect_left(self._words, each) for each in (word, word + _LAST_CHARACTER))
+        beginnings = (word[:length] for length in range(_SHORTEST_FORM, len(word)))
+        return self._known.intersection(beginnings).union(self._words[start:end])
 
 
 class _Descriptions:
@@ -174,32 +177,36 @@ class _Names:
         self._words, self._joins = _Spellings(self._with_word), _Spellings(self._with_join)
         self._wholes = [("".join(words), words) for words in self._written]
         self._unspaced = [each for each in self._wholes if is_unspaced(each[0])]
-        self._brief = {words for words in self._written if _is_brief(words)}
+        self._of_one_word = {words for words in self._written if len(words) == 1}
+        self._long = {words for words in self._written if len(words) > _MOST_WORDS}
 
-    def search(self, sought: set[_Name], least: float) -> dict[_Name, dict[str, float]]:
+    def search(self, sought: set[_Name], *, whole: bool) -> dict[_Name, dict[str, float]]:
         words = {word for asked in sought for word in asked[:_MOST_WORDS]}
         joins = {join for asked in sought for join in _joins(asked)}
         near = self._words.near(words | joins)
         sharing = {
             word: set[_Name]().union(
-                *(self._with_word[each] for each in near[word] if _word_likeness(word, each))
+                *(self._with_word[e] for e in near[word] if not _is_initial(e))
             )
             for word in words
         }
-        as_joins = _spaced_otherwise(self._joins.near(words), self._with_join)
+        near_joins = self._joins.near(words)
+        as_joins = _spaced_otherwise(near_joins, self._with_join)
         as_words = _spaced_otherwise({join: near[join] for join in joins}, self._with_word)
+        # Two initials run together are like the first of them.
+        for join in (each for each in self._with_join if len(each) == 2 and each[0] in words):
+            as_joins[join[0]] += self._with_join[join]
+        for join in (each for each in joins if len(each) == 2):
+            as_words[join] += self._with_word.get(join[0], ())
         found: dict[_Name, dict[str, float]] = {}
         for asked in sought:
             own = asked[:_MOST_WORDS]
-            respaced = set[_Name]().union(
-                *(as_joins[word] for word in own),
-                *(as_words[join] for join in _joins(asked)),
-                *(self._with_word.get(word, ()) for word in own if len(word) == 1),
-            )
+            respaced = set[_Name]().union(*map(as_joins.__getitem__, own))
+            respaced.update(*map(as_words.__getitem__, _joins(asked)))
+            if whole and respaced and len(asked) <= _SHORT_NAME:
+                respaced -= self._unlike(asked, respaced, near, near_joins)
             shared = [sharing[word] for word in own]
-            plain = set[_Name]().union(*shared)
-            if least > _ONE_OF_TWO and not _is_brief(asked):
-                plain = (plain & self._brief).union(*(a & b for a, b in combinations(shared, 2)))
+            plain = self._sharing_enough(asked, shared) if whole else set[_Name]().union(*shared)
             scores = {
                 each: _spelled_alike(asked, each, each in respaced) for each in plain | respaced
             }
@@ -208,27 +215,65 @@ class _Names:
             found[asked] = {
                 name: score
                 for each, score in scores.items()
-                if score >= least
+                if score >= (WHOLE_NAME if whole else PART_OF_NAME)
                 for name in self._written[each]
             }
         return found
 
-    def _holding(self, asked: _Name) -> Iterator[_Name]:
+    def _sharing_enough(self, asked: _Name, shared: list[set[_Name]]) -> set[_Name]:
+        """A whole name takes two words in common, unless it is one word, or one and an initial."""
+        if len(asked) == 1 or len(asked) > _MOST_WORDS:
+            return set[_Name]().union(*shared)
+        enough = set[_Name]().union(*(a & b for a, b in combinations(shared, 2)))
+        with_initials = [self._with_word.get(word[0], set()) for word in asked]
+        for names in shared:
+            enough.update(
+                *(names & each for each in (self._of_one_word, self._long, *with_initials))
+            )
+            if any(map(_is_initial, asked)):
+                enough.update(each for each in names if min(len(asked), len(each)) == 2)
+        return enough
+
+    def _unlike(
+        self, asked: _Name, names: set[_Name], near: _Near, near_joins: _Near
+    ) -> set[_Name]:
+        """Those with a word that is like nothing asked, and nothing like some word that is asked.
+
+        Maria A reads as Maria too, and every other Maria would otherwise be compared in full.
+        """
+        joins, initials = _joins(asked), set(filter(_is_initial, asked))
+        lacking = set[_Name]()
+        for word in set(asked) - initials:
+            runs = [e for join in joins if word in join for e in near[join] if _stands_for(join, e)]
+            lacking |= names.difference(
+                *(self._with_word.get(each, ()) for each in (*near[word], *runs, word[0])),
+                *(self._with_join[each] for each in near_joins[word]),
+            )
+        like = set[str]().union(*(near[run] for run in (*asked, *joins)))
+        joined = " ".join(e for word in asked for e in near_joins[word] if _stands_for(e, word))
+        return {
+            name
+            for name in lacking - self._long
+            if any(w[1:] and not (w in like or w[0] in initials or w in joined) for w in name)
+        }
+
+    def _holding(self, asked: _Name) -> list[_Name]:
         """All to which `_held` could give a score."""
-        if asked:
-            longest, joined = max(asked, key=len), "".join(asked)
-            yield from [words for whole, words in self._wholes if longest in whole]
-            if not joined.isascii():
-                yield from [words for whole, words in self._unspaced if whole in joined]
+        held, joined = self._wholes if asked else [], "".join(asked)
+        for word in sorted(asked, key=len, reverse=True):
+            held = [each for each in held if word in each[0]]
+        held += (
+            [each for each in self._unspaced if each[0] in joined] if not joined.isascii() else []
+        )
+        return [words for _, words in held]
 
 
-def _is_brief(words: _Name) -> bool:
-    """Whether one word in common can make it like the whole of another name."""
-    return len(words) == 1 or any(len(word) == 1 for word in words)
+def _is_initial(word: str) -> bool:
+    return len(word) == 1 and word.isascii()
 
 
 def _spaced_otherwise(
-    near: Mapping[str, set[str]], holding: Mapping[str, Iterable[_Name]]
+    near: _Near, holding: Mapping[str, Iterable[_Name]]
 ) -> dict[str, list[_Name]]:
     return {
         word: [name for each in others if _stands_for(word, each) for name in holding[each]]
@@ -304,7 +349,7 @@ def _word_likeness(first: str, second: str) -> float:
     from rapidfuzz.distance import OSA
 
     short, long = sorted((first, second), key=len)
-    if len(short) == 1 and short.isascii():
+    if _is_initial(short):
         return 0.6 if long.startswith(short) else 0
     if first == second:
         return 1
@@ -313,7 +358,7 @@ def _word_likeness(first: str, second: str) -> float:
     likeness = max(
         OSA.normalized_similarity(first, second),
         OSA.normalized_similarity(_sound(first), _sound(second)),
-        0.8 if len(short) >= 3 and long.startswith(short) else 0,
+        0.8 if len(short) >= _SHORTEST_FORM and long.startswith(short) else 0,
     )
     return min(likeness, 0.9) if likeness >= _ALIKE else 0
 

@@ -149,6 +149,15 @@ def _cautions(roll: Roll, sought: Sought, key: Key, traits: Traits) -> tuple[Cau
     if tags := roll.other_tags(sought.id, key):
         text = f"{tags[0]} is confirmed as them too. Take one back, or merge the two records."
         found.append(Caution("two_records", text))
+    rivals = roll.rivals(sought.id, key)
+    others = [each for each in roll.confirmed_as(key, sought.id) if each not in rivals]
+    if any((each.title is None) == (sought.title is None) for each in others):
+        where = "another list" if sought.title else "another report"
+        found.append(
+            Caution(
+                "namesake", f"They are confirmed for {where} too. Check that it is no namesake."
+            )
+        )
     if sought.name and not likeness_of(sought.traits, traits):
         found.append(
             Caution("other_name", "Their record keeps another name. Check which is right.")

@@ -157,23 +157,31 @@ class Roll:
                 found[key] = verdict
         return found
 
+    def confirmed_as(self, key: Key, besides: str) -> list[Sought]:
+        others = (self.sought[each] for each in sorted(self._about.get(key, ())) if each != besides)
+        return [each for each in others if not each.struck and self._confirmations(each.id, key)]
+
     def rivals(self, id_: str, key: Key) -> list[Sought]:
-        """The other people as whom this person is confirmed."""
+        """Those of `confirmed_as` who are other people than the one sought."""
         sought, found = self.sought[id_], []
-        for other in (
-            self.sought[each] for each in sorted(self._about.get(key, ())) if each != id_
-        ):
-            theirs = self._confirmations(other.id, key)
-            if other.struck or not theirs:
-                continue
-            vouched = any(id_ in body.also for body in theirs) or any(
-                other.id in body.also for body in self._confirmations(id_, key)
+        for other in self.confirmed_as(key, id_):
+            vouched = any(
+                theirs in body.also
+                for own, theirs in ((id_, other.id), (other.id, id_))
+                for body in self._confirmations(own, key)
             )
             if are_on_one_list(sought, other) or not (
                 vouched or could_be_one(sought.traits, other.traits)
             ):
                 found.append(other)
         return found
+
+    def other_reports(self, id_: str, key: Key) -> int:
+        """For how many others the centre knows this person to be confirmed."""
+        others = (self.said(each, key) for each in self._about.get(key, ()) if each != id_)
+        return sum(
+            any(b.same_person for _, b in _last_words(said, MatchDecided)) for said in others
+        )
 
     def is_taken(self, id_: str, key: Key) -> bool:
         """Whether this person is someone else, beyond doubt."""

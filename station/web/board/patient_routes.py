@@ -13,6 +13,7 @@ from station.incident.events.base import Category
 from station.incident.patient import Flag
 from station.incident.patients.definitions import Place, place_of
 from station.incident.places.occupancy import at_places
+from station.incident.reunification.people import names_of
 from station.incident.transport.trips import flags_at
 from station.web.board.feed import AT_SCENE, PATIENTS
 from station.web.board.patients import (
@@ -79,6 +80,7 @@ def list_patients(
     """The last seen first; with `exception`, the worst first."""
     with scene_of(services, incident) as scene:
         hospitals, everyone = scene.picture.hospitals, scene.incident.patients
+        names = names_of(scene.incident)
         if exception:
             concerns = concerns_of(scene.picture, scene.incident, scene.plan.limits)
             found = [everyone[tag] for tag in concerns.tags(exception, scene.now)]
@@ -94,7 +96,7 @@ def list_patients(
         found = [each for each in found if hospital.upper() in (each.destination, each.hospital)]
     found = at_places(found, at, found_in)
     matched = matching(found, q, visitor) if q.strip() else found
-    instead = spelled_alike(found, q, visitor) if alike and not matched else []
+    instead = spelled_alike(found, q, visitor, names) if alike and not matched else []
     found = matched or instead
     ordered = (
         found

@@ -10,7 +10,7 @@ from station.incident.events.base import Category, Moment
 from station.incident.names import is_part, name_words
 from station.incident.patient import Flag, Patient, Status
 from station.incident.patients.definitions import Place, place_of
-from station.incident.patients.name_search import search_names
+from station.incident.patients.name_search import NameIndex
 from station.incident.patients.stay import is_withheld
 from station.incident.patients.timeline import timeline_of
 from station.incident.tags import normalise
@@ -130,9 +130,11 @@ def matching(patients: Iterable[Patient], query: str, visitor: Visitor) -> list[
     return list(filter(has_all, patients))
 
 
-def spelled_alike(patients: list[Patient], query: str, visitor: Visitor) -> list[Patient]:
+def spelled_alike(
+    patients: list[Patient], query: str, visitor: Visitor, index: NameIndex
+) -> list[Patient]:
     """Those whom a search at the reunification centre would find by that name."""
-    alike = search_names(query, (name for each in patients for name in _names(each, visitor)))
+    alike = index.search(query, (name for each in patients for name in _names(each, visitor)))
     found = [
         (max(alike.get(n, 0) for n in ("", *_names(each, visitor))), each) for each in patients
     ]

@@ -71,6 +71,8 @@ class Pair:
     # The other people as whom the one seen is confirmed, and whether this may be one of them.
     confirmed_as: list[str]
     may_be_one_person: bool
+    # The other lists on which they are confirmed under a like name. Null stands for a report.
+    also_on: list[str | None]
     # For a verdict's `seen`.
     stamp: str
 
@@ -157,6 +159,7 @@ def pair_of(roll: Roll, sought: Sought, person: Person) -> Pair:
         time_of(roll.when(verdict.event)) if verdict else None,
         [each.name or "someone with no name" for each in rivals],
         not any(are_on_one_list(sought, each) for each in rivals),
+        [each.title for each in roll.confirmed_as(person.key, sought.id) if each not in rivals],
         stamp(sought.traits, person.traits),
     )
 

@@ -38,6 +38,8 @@ class Candidate:
     in_doubt: bool = False
     # For a verdict's `seen`.
     stamp: str = ""
+    # The other reports for which they are confirmed. One may be about a namesake.
+    other_reports: int = 0
     # Hashes of photos of their face.
     photos: list[str] = field(default_factory=list)
 

@@ -209,7 +209,10 @@ def report_candidates(
     sought, verdicts = roll.known(id).traits, roll.verdicts_at_centre(id)
     # One who was moved away is followed only for the report that had found them.
     people = (each for each in roll.people.values() if not each.moved_to or each.key in verdicts)
-    return candidates.search(sought, people, roll.names, verdicts, roll.hospitals, roll.when)
+    found = candidates.search(sought, people, roll.names, verdicts, roll.hospitals, roll.when)
+    for each in found.candidates:
+        each.other_reports = roll.other_reports(id, (each.patient, each.entry))
+    return found
 
 
 @router.post(_API + "/{incident}/reports/{id}/verdicts", status_code=204)

@@ -110,6 +110,14 @@ def test_the_centre_is_told_of_the_living_and_stops_at_a_match_in_doubt(police):
     assert told() == (True, False, "At Mercy Medical")
 
 
+def test_two_reports_of_one_name_are_pointed_out_to_each_other(police):
+    police.desk.scan("MERCY", "A100")
+    police.centre.call("PUT", "/reports/r2", name="Ann Berg")
+    police.decide("same", sought="r2")
+    assert police.centre.candidates()[0]["other_reports"] == 1
+    assert police.decide("same").json()["codes"] == ["namesake"]
+
+
 def test_who_told_the_next_of_kin_and_when_is_kept_and_shown_if_outdated(police):
     def kin():
         found = police.read(part="kin")

@@ -13,7 +13,7 @@ from station.actions.missing import identifying, lists
 from station.actions.missing.looking import roll_of
 from station.field.purge import purge
 from station.incident.errors import ConflictError, RefusedError
-from station.incident.events.lifecycle import IncidentClosed
+from station.incident.events.lifecycle import IncidentClosed, IncidentInfo, IncidentOpened
 from station.incident.events.patient import (
     Arrived,
     Described,
@@ -116,6 +116,19 @@ def test_a_birth_date_finds_a_nickname_and_a_walk_in_or_a_survivor_counts(office
         office.by, Decision(office.standings()[2].sought.id, (None, "e1"), "same")
     )
     assert office.standings()[2].state == "found"
+
+
+def test_an_unsorted_walk_in_is_a_candidate_and_is_confirmed_once_placed(desk):
+    office = Office(desk)
+    office.take("Name\nMia Wong")
+    walk_in = Arrived("W1", "MERCY"), Described("W1", Details(name="Mia Wong"))
+    desk.node.record(IncidentOpened(IncidentInfo(), unsorted=True), *walk_in, incident="tray")
+    assert office.picture() == [["W1"]]
+    with pytest.raises(RefusedError, match="unsorted"):
+        office.decide(0, "W1")
+    incidents.place_unsorted(desk.node, None, office.key, None)
+    office.decide(0, "W1")
+    assert office.picture() == ["W1"]
 
 
 def test_confirming_names_the_patient_once_and_either_undo_takes_back_both(office):

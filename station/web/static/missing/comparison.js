@@ -105,6 +105,11 @@ export class Comparison {
       at && h("p", h("b", word), by && [" by ", by], ` at ${this.setting.time(at)}.`),
       doubt && h("p.doubt", "In doubt. ", doubt),
       !verdict && others.length > 0 && h("p.doubt", `Confirmed as ${others.join(" and ")}.`),
+      pair.also_on.length > 0 &&
+        h(
+          "p",
+          `Also confirmed ${[...new Set(pair.also_on)].map((list) => (list ? `on ${list}` : "for a report")).join(" and ")}, taken to be the same person.`,
+        ),
       h("div.verdicts", { "data-key": `${verdict} ${pair.stamp}` }, this.#buttons(pair)),
       answer?.words && h(answer.failed ? "p.problem" : "p.doubt", { role: "alert" }, answer.words),
     );

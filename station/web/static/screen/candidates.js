@@ -49,6 +49,8 @@ function card(candidate, api, decide) {
       : [h("p.where", REFERRAL), h("p.quiet.small", in_doubt ? WHY_DOUBT : WHY_REFERRAL)],
     faces(`${api}/faces`, candidate.photos ?? []),
     h("p.quiet", evidence(candidate)),
+    Boolean(candidate.other_reports) &&
+      h("p.caution", "Confirmed for another report. Check that both ask for the same person."),
     decide && h("div.row", verdictButtons(candidate, decide)),
   );
 }
