@@ -164,7 +164,7 @@ class _Drill:
             opening.launch()
             opening.next_line()
             eventually(lambda: all(read_picture(s.data).incidents for s in self._stations.values()))
-        for name, role, hospital in self._phone_posts:
+        for name, role, hospital, _ in self._phone_posts:
             url = f"http://127.0.0.1:{self._links[name][0].port}"
             self._phones[name] = handset(url, role, hospital)
             stack.callback(self._phones[name].close)

@@ -93,7 +93,7 @@ class _Story:
 
     def clear_rooms(self) -> list[Truth]:
         """Returns those who do not stay inside."""
-        found = []
+        found: list[Truth] = []
         for number, (team, rooms) in enumerate(_ROOMS.items()):
             at_s = 50 + 10 * number
             for room, categories in rooms.items():
