@@ -91,7 +91,7 @@ def restore(file: Path, folder: Path, database_url: str | None) -> Checked:
             for suffix in ("-wal", "-shm"):
                 (folder / f"{JOURNAL_FILE}{suffix}").unlink(missing_ok=True)
             (scratch / JOURNAL_FILE).rename(folder / JOURNAL_FILE)
-        envelope.sync_folder(folder)
+        folders.sync_folder(folder)
     return checked
 
 
@@ -100,7 +100,7 @@ def _move_photos(source: PhotoFiles, target: PhotoFiles) -> None:
     for sha256 in source.held():
         target.folder.mkdir(mode=0o700, exist_ok=True)
         shutil.move(source.path(sha256), target.path(sha256))
-    envelope.sync_folder(target.folder)
+    folders.sync_folder(target.folder)
 
 
 def _into_database(source: Database, url: str) -> None:

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from station.incident.errors import RefusedError
+from station.journal.folder import sync_folder
 
 SUFFIX = ".tagtrail"
 _VERSION = 1
@@ -97,16 +98,6 @@ def kind_of(path: Path) -> Kind | None:
 
 def altered(path: Path) -> RefusedError:
     return RefusedError(f"{path} was changed or damaged after it was written; {_AGAIN}")
-
-
-def sync_folder(folder: Path) -> None:
-    """Makes a new name last. Not every file system can."""
-    with suppress(OSError):
-        descriptor = os.open(folder, os.O_RDONLY)
-        try:
-            os.fsync(descriptor)
-        finally:
-            os.close(descriptor)
 
 
 def _first_line(kind: Kind, length: int, digest: str) -> bytes:

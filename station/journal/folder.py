@@ -4,7 +4,7 @@ import fcntl
 import os
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from station.incident.errors import RefusedError
@@ -74,6 +74,20 @@ def scratch(folder: Path) -> Iterator[Path]:
     """Room for a copy of the journal, where a purge finds it if a power cut leaves it behind."""
     with tempfile.TemporaryDirectory("", _SCRATCH_PREFIX, folder) as path:
         yield Path(path)
+
+
+def write_through(path: Path) -> None:
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
+
+
+def sync_folder(folder: Path) -> None:
+    """Makes a new name last. Not every file system can."""
+    with suppress(OSError):
+        write_through(folder)
 
 
 def stray_copies(folder: Path) -> list[Path]:

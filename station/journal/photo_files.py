@@ -12,18 +12,22 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from secrets import token_hex
+from typing import NamedTuple
 
 from station.incident.care.jpeg import fault_in
 from station.incident.care.photos import photo_in
 from station.incident.errors import RefusedError
 from station.incident.events import codec
 from station.incident.events.photos import HASH_PATTERN, Photo
+from station.journal.folder import sync_folder, write_through
 from station.journal.store import Journal
 
 FOLDER = "photos"
 # Photos never take the room that scans need: this is some 200,000 events.
 RESERVE_BYTES = 100_000_000
-_WHOLE = re.compile(rf"({HASH_PATTERN})\.jpg")
+# An empty file beside a photo that came in here, until a collector is known to have it.
+_UNSENT = "unsent"
+_LISTED = re.compile(rf"({HASH_PATTERN})\.(jpg|{_UNSENT})")
 
 
 class PhotoDiskError(RefusedError):
@@ -40,28 +44,35 @@ def named_in(journal: Journal) -> dict[str, Photo]:
     return {photo.sha256: photo for photo in map(photo_in, events) if photo}
 
 
+class _Listing(NamedTuple):
+    changed_at: int | None = None
+    held: frozenset[str] = frozenset()
+    unsent: frozenset[str] = frozenset()
+
+
 class PhotoFiles:
     def __init__(self, data_folder: Path) -> None:
         self.folder = data_folder / FOLDER
         # By hash, when someone here last waited for it. The link fetches these first.
         self.asked_for: dict[str, int] = {}
         self._lock = threading.Lock()
-        self._listed: tuple[int | None, frozenset[str]] = None, frozenset()
+        self._listed = _Listing()
 
     def path(self, sha256: str) -> Path:
         return self.folder / f"{sha256}.jpg"
 
     def held(self) -> frozenset[str]:
-        """The same object for as long as nothing has changed, even by another process."""
-        try:
-            changed_at, listed = self.folder.stat().st_mtime_ns, self._listed
-            if changed_at != listed[0]:
-                with self._lock:
-                    names = map(_WHOLE.fullmatch, os.listdir(self.folder))  # noqa: PTH208
-                    self._listed = listed = changed_at, frozenset(m[1] for m in names if m)
-        except OSError:
-            return frozenset()
-        return listed[1]
+        return self._listing().held
+
+    def unsent(self) -> frozenset[str]:
+        """Those of which this folder may have the only copy."""
+        return self._listing().unsent
+
+    def note_sent(self, sha256: str) -> None:
+        if sha256 in self.unsent():
+            with suppress(OSError):
+                (self.folder / f"{sha256}.{_UNSENT}").unlink()
+            self._forget_listing()
 
     def has(self, sha256: str) -> bool:
         return _size_of(self.path(sha256)) > 0
@@ -140,7 +151,7 @@ class PhotoFiles:
             if re.match(HASH_PATTERN, file.name) and file.name.partition(".")[0] not in named:
                 file.unlink(missing_ok=True)
         self._forget_listing()
-        _sync(self.folder)
+        sync_folder(self.folder)
 
     def _part(self, photo: Photo) -> Path:
         return self.folder / f"{photo.sha256}.part"
@@ -152,20 +163,35 @@ class PhotoFiles:
             try:
                 _append(draft, data)
                 if durably:
-                    _sync(draft)
+                    write_through(draft)
+                    (self.folder / f"{photo.sha256}.{_UNSENT}").touch(0o600)
                 draft.replace(self.path(photo.sha256))
             finally:
                 draft.unlink(missing_ok=True)
             self._forget_listing()
             self.asked_for.pop(photo.sha256, None)
             if durably:
-                _sync(self.folder)
-                _sync(self.folder.parent)
+                sync_folder(self.folder)
+                sync_folder(self.folder.parent)
+
+    def _listing(self) -> _Listing:
+        """The folder is read only when it has changed, be it by another process."""
+        try:
+            changed_at, listed = self.folder.stat().st_mtime_ns, self._listed
+            if changed_at != listed.changed_at:
+                with self._lock:
+                    found = [m for f in self.folder.iterdir() if (m := _LISTED.fullmatch(f.name))]
+                    held = frozenset(m[1] for m in found if m[2] != _UNSENT)
+                    unsent = held.intersection(m[1] for m in found if m[2] == _UNSENT)
+                    self._listed = listed = _Listing(changed_at, held, unsent)
+        except OSError:
+            return _Listing()
+        return listed
 
     def _forget_listing(self) -> None:
         """A folder's time is too coarse to tell two quick changes apart."""
         with self._lock:
-            self._listed = None, frozenset()
+            self._listed = _Listing()
 
     @contextmanager
     def _writing(self) -> Iterator[None]:
@@ -194,15 +220,6 @@ def _check(photo: Photo, data: bytes) -> None:
 def _append(path: Path, data: bytes) -> None:
     with os.fdopen(os.open(path, os.O_WRONLY | os.O_CREAT | os.O_APPEND, 0o600), "ab") as file:
         file.write(data)
-
-
-def _sync(path: Path) -> None:
-    with suppress(FileNotFoundError):
-        descriptor = os.open(path, os.O_RDONLY)
-        try:
-            os.fsync(descriptor)
-        finally:
-            os.close(descriptor)
 
 
 def _size_of(path: Path) -> int:

@@ -11,6 +11,7 @@ from station.journal.version import own_version
 from station.sync import messages, topics
 from station.sync.link import Link, LinkSettings
 from station.sync.messages import Status
+from station.sync.photos.lane import count_unsent
 from station.sync.pump import Pump
 from station.sync.uplink import Uplink
 
@@ -27,6 +28,7 @@ class LinkState:
     waiting: int
     # Since the collector's feed was last known to be up to date; None if never in this run.
     knowledge_age_ms: int | None
+    photos_waiting: int = 0
 
 
 class Follower(Pump):
@@ -61,7 +63,7 @@ class Follower(Pump):
             self,
         )
         self._stated: Status | None = None
-        self._stated_at = self._counted_at = self._waiting = 0
+        self._stated_at = self._counted_at = self._waiting = self._photos_waiting = 0
         self._was_answered = False
 
     def set_hospital(self, hospital: str | None) -> None:
@@ -117,13 +119,14 @@ class Follower(Pump):
             return LinkState(True, 0, 0)
         fresh_at = self.fresh_at()
         age_ms = None if fresh_at is None else self.node.clock.mono_ms() - fresh_at
-        return LinkState(self._uplink.in_touch, self._waiting, age_ms)
+        return LinkState(self._uplink.in_touch, self._waiting, age_ms, self._photos_waiting)
 
     def status(self) -> Status:
         node = self.node
         return structs.replace(
             self._describe(),
             waiting=0 if self.collecting else self._waiting,
+            photos_waiting=0 if self.collecting else self._photos_waiting,
             fault=node.fault,
             notices=node.notices[-16:],
             version=own_version(),
@@ -167,6 +170,7 @@ class Follower(Pump):
             return
         if now - self._counted_at >= _COUNT_EVERY_MS or self._stated is None:
             self._waiting, self._counted_at = self._uplink.backlog.count(), now
+            self._photos_waiting = count_unsent(self.node)
 
     def _state_status(self) -> None:
         node, now, status = self.node, self.node.clock.mono_ms(), self.status()

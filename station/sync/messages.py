@@ -124,6 +124,7 @@ class Status(Struct, omit_defaults=True):
     hospital: Code | None = None
     place: Code | None = None
     waiting: Number = 0
+    photos_waiting: Number = 0
     readers: Annotated[list[ReaderStatus], Meta(max_length=64)] = []
     # Why scans are not being recorded.
     fault: Paragraph | None = None

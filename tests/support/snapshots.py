@@ -49,4 +49,5 @@ def take_photo(node, tag, data, shows="face"):
 
 
 def files_of(folder):
-    return sorted(file.name for file in (folder / "photos").glob("*"))
+    """All that hold any of a picture."""
+    return sorted(file.name for file in (folder / "photos").glob("*") if file.suffix != ".unsent")

@@ -210,10 +210,16 @@ class PhotoLane:
             collector.wanted.pop(sha256, None)
             if sha256 in answer.whole:
                 collector.whole.add(sha256)
+                self._node.photos.note_sent(sha256)
             elif offset is None or is_stuck or sha256 not in held:
                 _pause(collector, sha256, now)
             else:
                 collector.wanted[sha256] = offset
+
+
+def count_unsent(node: Node) -> int:
+    """Without those that were undone, which no collector wants."""
+    return sum(any(naming(node.picture, sha256)) for sha256 in node.photos.unsent())
 
 
 def _pause(collector: _Collector, sha256: str, now: int) -> None:

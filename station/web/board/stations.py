@@ -39,6 +39,7 @@ class StationView:
     place: str | None = None
     # Another collector serves it, and knows the rest.
     elsewhere: bool = False
+    photos_waiting: int = 0
 
 
 @dataclass(frozen=True, slots=True)
@@ -136,6 +137,7 @@ def _view(state: StationState) -> StationView:
         hospital=status.hospital,
         place=status.place,
         waiting=status.waiting,
+        photos_waiting=status.photos_waiting,
         readers=tuple(ReaderView(each.name, each.up, each.detail) for each in status.readers),
         fault=status.fault,
         notices=tuple(status.notices),

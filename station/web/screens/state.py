@@ -69,6 +69,7 @@ class CollectorLink:
     waiting: int
     # None if it has heard nothing since it started.
     knowledge_minutes: int | None
+    photos_waiting: int = 0
 
 
 @dataclass
@@ -214,4 +215,5 @@ def _link(services: Services) -> CollectorLink | None:
         return None
     link = services.station.follower.state()
     age_ms = link.knowledge_age_ms
-    return CollectorLink(link.in_touch, link.waiting, None if age_ms is None else age_ms // 60_000)
+    minutes = None if age_ms is None else age_ms // 60_000
+    return CollectorLink(link.in_touch, link.waiting, minutes, link.photos_waiting)

@@ -221,17 +221,27 @@ def test_a_purge_removes_whole_and_partial_photos_from_every_machine(wire, colle
     assert files_of(collector.node.folder)
     collector.node.catch_up()
     wire.run(5)
-    assert (files_of(collector.node.folder), files_of(scene.node.folder)) == ([], [])
+    assert [*collector.node.photos.folder.iterdir(), *scene.node.photos.folder.iterdir()] == []
 
 
 def test_real_processes_carry_one_to_a_standby_through_mosquitto(tmp_path):
     with closing(Site(tmp_path, external_broker=True)) as site:
         collector = site.collector(start=False)
-        scene = site.station("treatment", start=False)
+        link = site.proxy()
+        scene = site.station("treatment", via=link, start=False)
         standby = site.station("loading", "--standby", start=False)
         start_together(collector, scene, standby)
         scene.scan("A100")
         wait_for_patient(collector, "A100")
+        link.cut()
         with Node.for_command(scene.data) as node:
             sha256 = take_photo(node, "A100", FACE)
+        screen = site.http(scene)
+
+        def waiting():
+            return screen.get("/api/v1/checkpoints/station").json()["link"]["photos_waiting"]
+
+        wait_until(lambda: waiting() == 1, "the screen to count it")
+        link.restore()
+        wait_until(lambda: waiting() == 0, "its delivery")
         assert wait_until(lambda: PhotoFiles(standby.data).read(sha256), "the photo") == FACE

@@ -91,7 +91,7 @@ function given(editor) {
 export function handover(editor) {
   const { record } = editor;
   const { mechanisms, injuries, vitals, findings, treatments, photos } = record.care;
-  const large = enlarged(editor);
+  const large = enlarged(editor, "Handover");
   if (large) return large;
   const none = () => h("p.quiet", "apart" in record ? "None on this phone" : "None recorded");
   const triage = findings.at(-1);

@@ -3,6 +3,7 @@
 import { courier } from "../photos/courier.js";
 import { fetchPicture, patientPhotoUrl, photo, viewfinder } from "../photos/showing.js";
 import { chooseFile, hashed, MOST_PHOTOS, prepare } from "../photos/taking.js";
+import { pause } from "../screen/connection.js";
 import { reasonOf, send } from "../shared/api.js";
 import { button } from "../shared/button.js";
 import { h } from "../shared/dom.js";
@@ -12,6 +13,7 @@ import { PHOTOS } from "./terms.js";
 /** @typedef {PatientRecord["care"]["photos"][0]} Line */
 
 const CAMERA = "/api/v1/station/camera";
+const WAIT_MS = 100;
 const LABELS = { face: "Face", injury: "Injury", tag: "Paper tag" };
 // A kiosk has no way back from a list of files, and its camera belongs to the reader.
 const isStation = document.body.dataset.own === "yes";
@@ -26,9 +28,9 @@ function pictureOf({ record: { patient } }, { sha256, words }, large) {
   return photo(sha256, patientPhotoUrl(patient.incident, patient.tag, sha256), words, { large });
 }
 
-/** @param {Editor} editor @param {Line} line */
-const thumbnail = (editor, line) =>
-  button(pictureOf(editor, line), () => editor.look({ enlarged: line.sha256 }), {
+/** @param {Editor} editor @param {Line} line @param {string} tab */
+const thumbnail = (editor, line, tab) =>
+  button(pictureOf(editor, line), () => editor.look({ [tab]: line.sha256 }), {
     look: "photo",
     "data-key": `${line.sha256} ${line.shows}`,
   });
@@ -37,12 +39,12 @@ const thumbnail = (editor, line) =>
 export const photoStrip = (editor) =>
   h(
     "div.gallery",
-    editor.record.care.photos.map((line) => thumbnail(editor, line)),
+    editor.record.care.photos.map((line) => thumbnail(editor, line, "Handover")),
   );
 
-/** The photo that was touched, in place of all else. @param {Editor} editor */
-export function enlarged(editor) {
-  const line = editor.record.care.photos.find(({ sha256 }) => sha256 === editor.careView.enlarged);
+/** The photo that was touched, in place of all else in its tab. @param {Editor} editor @param {string} tab */
+export function enlarged(editor, tab) {
+  const line = editor.record.care.photos.find(({ sha256 }) => sha256 === editor.careView[tab]);
   if (!line) return null;
   const back = button("Back", () => editor.look({}));
   const about = h("p", h("strong", line.words), " ", clock(editor, line.at));
@@ -59,7 +61,10 @@ async function add(editor, shows, make) {
     const made = await make();
     const { sha256, size } = made;
     const care = { entry: `${shows}-${sha256.slice(0, 24)}`, photo: { sha256, size, shows } };
-    await courier.carry(made, () => editor.change({ care }, `${PHOTOS[shows]} recorded.`));
+    await courier.carry(made, async () => {
+      while (editor.busy) await pause(WAIT_MS);
+      await editor.change({ care }, `${PHOTOS[shows]} recorded.`);
+    });
   } catch (error) {
     editor.look({ photoProblem: `NOT SAVED. ${reasonOf(error)}` });
   }
@@ -104,10 +109,10 @@ export function photos(editor) {
   const [{ details, care }, { photoProblem }] = [editor.record, editor.careView];
   if (!details) return withheld();
   return (
-    enlarged(editor) ?? [
+    enlarged(editor, "Photos") ?? [
       taking(editor),
       photoProblem && h("p.wide.problem", { role: "alert", "data-key": "problem" }, photoProblem),
-      careList(editor, care.photos, (line) => ({ picture: thumbnail(editor, line) })),
+      careList(editor, care.photos, (line) => ({ picture: thumbnail(editor, line, "Photos") })),
     ]
   );
 }

@@ -91,7 +91,12 @@ export class PhoneConnection {
     return {
       ...state,
       fault: null,
-      link: { in_touch: false, waiting: this.onlyHere.length, knowledge_minutes },
+      link: {
+        in_touch: false,
+        waiting: this.onlyHere.length,
+        photos_waiting: 0,
+        knowledge_minutes,
+      },
     };
   }
 

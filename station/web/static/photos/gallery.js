@@ -80,7 +80,7 @@ export class Gallery {
         look: "photo",
         "aria-expanded": large,
       }),
-      clock && h("figcaption", words, " · ", clock(at)),
+      clock && h("figcaption", words, h("br"), clock(at)),
       mayChange && button("Remove", remove, { "aria-label": `Remove: ${words}` }),
     );
   }

@@ -9,12 +9,14 @@ import { bytesOf } from "./kept.js";
 const ASK_EVERY_MS = 1500;
 const VIEW_EVERY_MS = 250;
 const PATIENCE_MS = 120_000;
+// A camera's view that is older must not look live.
+const VIEW_PATIENCE_MS = 3000;
 
 document.head.append(h("link", { rel: "stylesheet", href: "/static/photos/photos.css" }));
 
 /** No address of it is ever loaded as an image, so no cache of the browser's has it. @param {string} url */
-export async function fetchPicture(url) {
-  const signal = AbortSignal.timeout(PATIENCE_MS);
+export async function fetchPicture(url, patienceMs = PATIENCE_MS) {
+  const signal = AbortSignal.timeout(patienceMs);
   const response = await fetch(url, { cache: "no-store", signal }).catch(() => {
     throw new Error("No link");
   });
@@ -62,7 +64,7 @@ class LivePicture extends HTMLElement {
     await show(null, "Loading…");
     while (isWanted()) {
       try {
-        if (!sha256) await show(await fetchPicture(url), "");
+        if (!sha256) await show(await fetchPicture(url, VIEW_PATIENCE_MS), "");
         else if (await this.#showPhoto(sha256, url, show, isWanted)) return;
       } catch {
         await show(null, sha256 ? "Cannot be shown now" : "No picture from the camera");

@@ -89,6 +89,11 @@ export class Editor {
     return this.#record;
   }
 
+  /** Meanwhile a change is left out, as the second of a double tap. */
+  get busy() {
+    return this.#busy;
+  }
+
   get dirty() {
     return Object.values(this.drafts).some((draft) => draft.dirty);
   }

@@ -4,7 +4,7 @@ import { phoneBanners } from "../phone/banners.js";
 import { button } from "../shared/button.js";
 import { byId, draw, h } from "../shared/dom.js";
 import { showLink } from "../shared/link.js";
-import { ROLES, sentence } from "../shared/words.js";
+import { counted, ROLES, sentence } from "../shared/words.js";
 import { unlistedBanner } from "./coming.js";
 import { incidentStanding } from "./marks.js";
 import { chooseIncident } from "./menu.js";
@@ -19,9 +19,10 @@ const light = (good, words) => h(`span.light.${good ? "up" : "down"}`, words);
 /** @param {ScreenState} state @param {import("../shared/link.js").Link} standing */
 function linkLights({ link }, { kind, short }) {
   const words = kind !== "live" ? short : link ? "Linked" : "On the collector";
+  const photos = link?.photos_waiting ? `, ${counted(link.photos_waiting, "photo")}` : "";
   return [
     light(kind === "live", words),
-    link && kind !== "lost" && h("span.light", `${link.waiting} waiting`),
+    link && kind !== "lost" && h("span.light", `${link.waiting} waiting${photos}`),
   ];
 }
 

@@ -83,6 +83,8 @@ function row(station) {
   } = station;
   const remarks = [
     fault,
+    Boolean(station.photos_waiting) &&
+      `Photos that only this station has: ${station.photos_waiting}.`,
     station.elsewhere && "Served by the other collector, whose board shows its readers.",
     twin && "Two machines use this name. Give one another id.",
     ...notices,
