@@ -3,12 +3,10 @@
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from station.incident.care.record import care_of
 from station.incident.events.base import Category, Event, Moment
 from station.incident.events.photos import Photo, PhotoTaken, ReportPhotoAdded
 from station.incident.incident import Incident
 from station.incident.patient import Patient, Status
-from station.incident.patients.stay import is_withheld
 from station.incident.picture import Picture
 
 
@@ -58,12 +56,6 @@ def photos_of_report(incident: Incident, report: str) -> list[Named]:
     for each in _standing(incident, incident.histories.of("report photo", report)):
         found.setdefault(each.photo, each)
     return list(found.values())
-
-
-def faces_to_show(incident: Incident, patient: Patient) -> list[Named]:
-    """For those who search for someone: no injury, no tag, and nobody who is withheld."""
-    taken = () if is_withheld(patient) else care_of(patient, incident.when).photos
-    return [Named(b.photo, event, at, patient) for event, at, b in taken if b.shows == "face"]
 
 
 def _standing(incident: Incident, events: Iterable[Event]) -> Iterator[Named]:

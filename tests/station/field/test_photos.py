@@ -5,7 +5,7 @@ import pytest
 from station.actions import incidents, reports
 from station.actions.acts import Author
 from station.actions.patients import edit
-from station.incident.care.photos import faces_to_show, naming
+from station.incident.care.photos import naming
 from station.incident.errors import RefusedError
 from station.incident.events.lifecycle import IncidentClosed
 from station.incident.events.patient import Entered, Merged
@@ -14,6 +14,7 @@ from station.incident.events.system import Undone
 from station.incident.hospital.encounters import encounters_of
 from station.incident.patients.editing import Edit
 from station.incident.reports.names import Format, ReportName
+from station.incident.reunification.recognising import is_for_centre
 from station.journal.node import Node
 from station.journal.photo_files import PhotoFiles, named_in, photo_from
 from station.kit.enrolment import Enrolment
@@ -111,10 +112,11 @@ def test_postgresql_finds_the_photos_that_are_named(postgres, tmp_path):
 
 def test_those_who_search_see_only_faces_and_none_that_is_withheld(desk, face):
     def shown():
-        patient = desk.incident.patient("A100")
-        return [each.photo.sha256 for each in faces_to_show(desk.incident, patient)]
+        named = (each for sha256 in (face, injury) for each in naming(desk.node.picture, sha256))
+        return [each.photo.sha256 for each in named if is_for_centre(each)]
 
-    take_photo(desk.node, "A100", OTHER, "injury")
+    injury = take_photo(desk.node, "A100", OTHER, "injury")
+    desk.scan("MERCY", "A100")
     assert shown() == [face]
     [_, merge] = desk.record(Entered("B100"), Merged("A100", "B100", "duplicate"))
     edit(Author(desk.node, desk.incident.id), "B100", Edit(do_not_disclose=True))
