@@ -42,6 +42,7 @@ def test_a_patients_photo_is_for_those_who_see_their_details_and_each_look_is_lo
         "hospital": ["TAG1"],
         "guest": ["TAG4"],
         "reunification": [],
+        "examiner": [],
         "viewer": [],
     }
     looks = [e for e in read_access_log(machine.desk.data) if e.what == f"GET {API}/{{photo}}"]
