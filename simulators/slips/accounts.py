@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from simulators.slips.record import FIELDS, Act
 
 JOURNEY = ("place", "unit", "hospital")
+_LIVING, _INJURED = "scanned at the morgue while living", "scanned at a shelter while a patient"
 
 
 @dataclass
@@ -44,6 +45,8 @@ class Account:
     def __init__(self) -> None:
         self.claims = {name: Claim() for name in FIELDS}
         self.trip: Trip | None = None
+        # The one that a scan at treatment has put in doubt. An arrival still ends it.
+        self.doubted_trip: Trip | None = None
         self.left: set[str | None] = set()
         self.washed = False
         # Last scanned at decon or treatment.
@@ -71,10 +74,17 @@ class Account:
         """Neither the doubts nor the warnings of the last loading bear on the next."""
         self.claims |= {name: Claim(ever=self.claims[name].ever) for name in JOURNEY}
 
+    def leave_stop(self, act: Act) -> None:
+        """A scan elsewhere is the cure for one at the wrong place."""
+        self.state(act, stop=None)
+        place = self.claims["place"]
+        if place.doubt and place.doubt[1] in (_LIVING, _INJURED):
+            place.doubt = None
+
     def leave_trip(self) -> None:
         if self.trip:
             self.trip.riders.remove(self)
-        self.trip = None
+        self.trip = self.doubted_trip = None
 
 
 def visit(account: Account, act: Act, stop: str, *, is_new: bool) -> None:
@@ -88,19 +98,20 @@ def visit(account: Account, act: Act, stop: str, *, is_new: bool) -> None:
         if is_new or place == "deceased" or account["category"] == "black":
             settle(account, act, "deceased")
         else:
-            account.doubt(act, ("place", "stop"), "scanned at the morgue while living")
+            account.doubt(act, ("place", "stop"), _LIVING)
     elif stop == "shelter":
         account.state(act, stop=stop)
         if is_uninjured(account):
             settle(account, act, "released")
         elif place != "released":
-            account.doubt(act, ("place", "stop"), "scanned at a shelter while a patient")
+            account.doubt(act, ("place", "stop"), _INJURED)
     elif place == "deceased":
         account.state(act, stop=was_at if was_at == "morgue" else stop)
     elif place in (None, "scene") or (place == "released" and stop != "decon"):
         account.state(act, place="scene", unit=None, hospital=None, stop=stop)
         if place == "released" or (stop != "decon" and account.came_out):
-            account.doubt(act, ("place", "stop"), "scanned at collection after leaving it")
+            belied = ("place", "stop") if place == "released" else ("stop",)
+            account.doubt(act, belied, "scanned at collection after leaving it")
     elif place == "released":
         account.state(act, stop=None)
     else:

@@ -266,8 +266,10 @@ def _is_about(name: str, codes: frozenset[str]) -> bool:
 def _well(truth: Facts, seen: Facts) -> set[str]:
     """On the way, a field that is right can yet go wrong by a slip that is already made."""
     arrived = truth.place == seen.place == "hospital"
-    right = (name for name, true, shown in zip(FIELDS, truth, seen, strict=True) if true == shown)
-    return set(right) if arrived or truth == seen else set()
+    right = {name for name, true, shown in zip(FIELDS, truth, seen, strict=True) if true == shown}
+    if "hospital" not in right:
+        right.discard("place")
+    return right if arrived or truth == seen else set()
 
 
 def _said(tag: str, claim: Claim, marks: frozenset[str]) -> frozenset[str]:

@@ -23,6 +23,9 @@ _QUICKEST_RETURN_S = 5 * 60
 # An empty unit keeps its hospital for this long.
 _IDLE_UNIT_S = 15 * 60
 
+# A card that gives one of these warnings has recorded nothing for Undo to take back.
+_NOTHING_DONE = frozenset({"no_tag", "wrong_station", "no_unit", "unit_expired", "unit_gone"})
+
 _WHEREABOUTS = ("place", "hospital")
 _PLACES = {
     "refused": "released",
@@ -83,7 +86,7 @@ def _standing(acts: list[Act]) -> list[Act]:
                 undone.add(id(own.pop()))
             while meaning[0] == "tag" and own and own[-1].verb in _ARMING and not own[-1].tag:
                 undone.add(id(own.pop()))
-        elif not act.refused:
+        elif not (act.refused or (act.verb != "tag" and _NOTHING_DONE.intersection(act.warnings))):
             own.append(act)
     return [act for act in acts if act.delivered and id(act) not in undone]
 
@@ -203,7 +206,7 @@ class _Reading:
         account, desk.scan, desk.last = self._account(act.tag), act, act
         account.state(act, incident=act.incident)
         if not (stays or (account["stop"], account["place"]) == ("morgue", "deceased")):
-            account.state(act, stop=None)
+            account.leave_stop(act)
         if account["category"] is None and act.role not in ("shelter", "decon"):
             account.doubt(act, ("category",), "no category was given", _CATEGORY_DUE_S)
         return account
@@ -245,7 +248,9 @@ class _Reading:
             return
         before, account.came_out = account["place"], True
         belied = JOURNEY if account["unit"] or account["hospital"] else ("place",)
+        trip = account.trip or account.doubted_trip
         account.leave_trip()
+        account.doubted_trip = trip
         account.state(act, place="scene", unit=None, hospital=None)
         if before not in (None, "scene"):
             account.doubt(act, belied, "scanned at treatment after leaving it")
@@ -294,6 +299,7 @@ class _Reading:
             account.begin_afresh()
             account.state(act, place="scene", unit=None, hospital=None)
         else:
+            account.doubted_trip = None
             account.doubt(act, JOURNEY, "unloaded from no unit")
 
     def _route(self, trip: Trip, act: Act) -> None:
@@ -328,7 +334,7 @@ class _Reading:
                 rider.state(act, hospital=hospital)
 
     def _arrive(self, account: Account, act: Act, hospital: str | None) -> None:
-        place, trip = account["place"], account.trip
+        place, trip = account["place"], account.trip or account.doubted_trip
         if hospital in account.left and account["hospital"] != hospital:
             account.doubt(act, _WHEREABOUTS, "scanned at a hospital that they had left")
             return
@@ -368,6 +374,8 @@ class _Reading:
         account.leave_trip()
         account.state(act, place=place, hospital=act.hospital or here)
         account.claims["place"].doubt = None
+        if (act.value, account["stop"]) != ("morgue", "morgue"):
+            account.leave_stop(act)
         if act.value == "transferred":
             account.left.add(here)
         if here is None:

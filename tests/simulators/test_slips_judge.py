@@ -5,7 +5,7 @@ from collections import Counter
 import pytest
 
 from simulators.slips.judge import Judge, Kind
-from simulators.slips.record import Act, Board, Facts, Look, Occurrence, Post, Shown
+from simulators.slips.record import COMMAND, Act, Board, Facts, Look, Occurrence, Post, Shown
 
 TREATMENT, LOADING = Post("treatment", "treatment"), Post("loading", "loading")
 GEN = Post("gen", "hospital", "GEN")
@@ -232,3 +232,36 @@ def test_a_unit_whose_patients_came_off_has_no_hospital_for_the_next():
     acts = [*loaded("STL"), *off, act(LOADING, "unit", unit="M1"), act(LOADING, "tag", tag="1")]
     assert verdict(acts, ABOARD, ABOARD._replace(hospital=None))[0] is Kind.UNREVEALABLE
     assert verdict(acts, ABOARD, ABOARD._replace(hospital="STL"))[0] is Kind.SILENT
+
+
+def test_undo_passes_over_a_card_that_recorded_nothing():
+    late = act(TREATMENT, "category", value="red", warnings=("no_tag",))
+    acts = [act(TREATMENT, "tag", tag="1"), late, act(TREATMENT, "undo")]
+    assert verdict(acts, WAITING, None) == (Kind.UNREVEALABLE, "incident")
+
+
+def test_the_arrival_of_one_who_was_seen_in_treatment_still_speaks_for_the_unit():
+    seen = act(TREATMENT, "tag", tag="2")
+    acts = [*loaded(), act(LOADING, "depart"), seen, act(GEN, "tag", tag="2")]
+    assert verdict(acts, THERE, UNDER_WAY) == (Kind.SILENT, "place")
+
+
+def test_a_board_that_writes_off_the_living_at_the_morgue_is_silently_wrong():
+    acts = [*triaged(), act(Post("morgue", "morgue"), "tag", tag="1")]
+    assert verdict(acts, WAITING, WAITING._replace(place="deceased")) == (Kind.SILENT, "place")
+    held = WAITING._replace(stop="morgue")
+    assert verdict(acts, WAITING, held) == (Kind.SILENT, "stop")
+    assert verdict(acts, WAITING, held, "living_at_morgue") == (Kind.WARNED, "stop")
+
+
+def test_a_board_must_follow_rooms_decon_and_hand_overs():
+    team, line = Post("team", "collection"), Post("line", "decon")
+    acts = [act(team, "room", value="201"), act(team, "tag", tag="1")]
+    acts += [act(team, "category", value="red"), act(team, "contaminated", tag="1")]
+    found = WAITING._replace(stop="room 201", unwashed="yes")
+    assert verdict(acts, found, found._replace(stop="room 200")) == (Kind.SILENT, "stop")
+    assert verdict(acts, found._replace(stop="room 202"), found) == (Kind.UNREVEALABLE, "stop")
+    acts += [act(line, "tag", tag="1"), act(COMMAND, "hand_over", tag="1", value="Police")]
+    washed = WAITING._replace(stop="decon", bag="Police")
+    assert verdict(acts, washed, washed._replace(unwashed="yes")) == (Kind.SILENT, "unwashed")
+    assert verdict(acts, washed, washed._replace(bag=None)) == (Kind.SILENT, "bag")
