@@ -8,6 +8,7 @@ from station.incident.command.custody import Bag, bags_bearing, cautions_for
 from station.incident.errors import ConflictError, ErasedError, NotFoundError, RefusedError
 from station.incident.events.custody import BagHanded, BagSigned
 from station.incident.events.patient import PropertySeen
+from station.incident.numbering.lookalikes import patients_like
 from station.incident.patients.cautions import Caution
 from station.incident.tags import TagRules, checked_tag
 from station.journal.node import new_id
@@ -39,6 +40,10 @@ def take_in(by: Author, tag: str, place: str) -> Act:
     """A checkpoint has scanned it."""
     with drafting(by) as draft:
         draft.add(PropertySeen(tag, place))
+        homes = [] if draft.incident.patient(tag) else draft.picture.incidents.values()
+        if alike := [each for home in homes for each in patients_like(home, tag) if each != tag]:
+            text = f"No patient has this number. If the bag is {alike[0]}'s, undo and type that."
+            draft.warn([Caution("bag_without_patient", text)], tag)
         return _judged(draft, draft.record("Belongings noted, not the patient.", tag), tag)
 
 

@@ -84,3 +84,10 @@ def test_closing_yesterdays_drill_does_not_draw_todays_walk_in_into_it(wire, col
     close(collector, old)
     warnings(door, "A100")
     assert not collector.patients(old)["A100"].visits
+
+
+def test_a_bag_whose_number_is_spelled_otherwise_warns(wire, collector):
+    opened(collector, "East")
+    warnings(station := wire.station("treatment", collector), "FD-00008")
+    bags = ("TT.BAG.FD00008", "TT.BAG.FD-00008", "TT.BAG.FD-00009")
+    assert [warnings(station, bag) for bag in bags] == [["bag_without_patient"], [], []]
