@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import datetime
+from textwrap import shorten
 from typing import TYPE_CHECKING, Protocol
 
 from firmware_bridge.checks import Finding, Verdict
@@ -25,8 +26,7 @@ if TYPE_CHECKING:
 OK, NOTE, FAULT = Verdict.OK, Verdict.NOTE, Verdict.FAULT
 _GRAVEST_FIRST = (FAULT, NOTE, OK)
 _DAY_MS = 24 * 3_600_000
-# More do not fit on a station's screen.
-_MOST_ON_CARD = 3
+_MAX_CARD_CHARS = 110
 _SET_TIME = "set the time on the board"
 _UPGRADE = "they work together, but upgrade the older one"
 
@@ -98,11 +98,14 @@ def answer_to_card(parts: Parts) -> Feedback:
     if not wrong:
         return Feedback("card", "Ready. Every check is good.")
     wrong.sort(key=lambda each: _GRAVEST_FIRST.index(each.verdict))
-    verdict = "Not ready" if wrong[0].verdict is FAULT else "It works"
-    more = " Menu, Readiness has all." * (len(wrong) > _MOST_ON_CARD)
-    cautions = tuple(Caution("not_ready", in_words(each)) for each in wrong[:_MOST_ON_CARD])
-    words = f"{verdict}: {counted(len(wrong), 'thing')} to see to.{more}"
-    return Feedback("card", words, cautions=cautions)
+    # The gravest alone fits on a station's screen.
+    gravest, *others = wrong
+    verdict = "Not ready." if gravest.verdict is FAULT else "It works, but see to this."
+    words = shorten(in_words(gravest), _MAX_CARD_CHARS, placeholder="…")
+    if others:
+        names = shorten(", ".join(dict.fromkeys(x.check for x in others)), 50, placeholder="…")
+        words += f" Also: {names}. See Menu, Readiness."
+    return Feedback("card", verdict, cautions=(Caution("not_ready", words),))
 
 
 def is_signals(name: str) -> bool:

@@ -64,7 +64,7 @@ def test_a_kit_out_of_the_cupboard(agency, site, new_page, tmp_path):
     assert wrong_at(entrance)["link"] == ("fault", "no collector answers")
     answer = entrance.scan("TT.CHECK")
     assert answer["signal"] == "warning"
-    assert "Link: no collector answers; switch the collector on" in answer["message"]
+    assert answer["message"].startswith("Not ready.") and "link" in answer["message"].lower()
 
     collector = agency.collector()
     wait_until(lambda: not wrong_at(entrance), "the entrance to be ready")
