@@ -250,12 +250,15 @@ class Command:
             error_s = world.rng.choice((5 * _YEAR_S, -20 * _YEAR_S))
         world.note(f"switched on, with its clock {error_s / HOUR:+.1f} h wrong", post=post)
         world.machine_at(post).switch_on(post, error_s)
+        if post in world.unlinked and not post.phone:
+            world.untimed[post] = []
 
     def _switch_off(self) -> None:
         for post in self._scene:
             self._world.note("switched off", post=post)
             self._world.machine_at(post).switch_off(post)
             self._off_since[post] = self._world.now
+            self._world.untimed.pop(post, None)
 
     def _look(self, incidents: list[Incident]) -> None:
         site = self._world.machines()

@@ -257,7 +257,9 @@ class _Reading:
 
     def _load(self, account: Account, act: Act, trip: Trip | None) -> None:
         if account.trip.over if account.trip else account["hospital"]:
-            account.doubt(act, JOURNEY, "scanned at loading after leaving the scene")
+            # With no time to go by, the usual order of places is presumed.
+            if act.timed or account.trip:
+                account.doubt(act, JOURNEY, "scanned at loading after leaving the scene")
             return
         if trip and account.trip is trip:
             return

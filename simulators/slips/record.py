@@ -93,6 +93,8 @@ class Act:
     refused: bool = False
     # Whether its station has had a link since.
     delivered: bool = True
+    # False while its station has had no link since it was switched on, and so knows no time.
+    timed: bool = True
 
     def __str__(self) -> str:
         named = " ".join(

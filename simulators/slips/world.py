@@ -104,6 +104,8 @@ class World:
         self.on_divert: str | None = None
         # For each station without a link, its acts since.
         self.unlinked: dict[Post, list[Act]] = {}
+        # For each Pi that was switched on with no link and has had none yet, its acts.
+        self.untimed: dict[Post, list[Act]] = {}
         self._careful = careful
         self._seed = seed
         self._working: dict[Post, Incident] = {}
@@ -202,6 +204,8 @@ class World:
         self.machine_at(post).link(post, up=True)
         for act in self.unlinked.pop(post, ()):
             act.delivered = True
+        for act in self.untimed.pop(post, ()):
+            act.timed = True
 
     def _find_number(self, act: Act, person: Person) -> None:
         """A scan reads any tag that they wear, and a touch goes to the record that it opened."""
@@ -228,6 +232,9 @@ class World:
         if act.post in self.unlinked:
             act.delivered = False
             self.unlinked[act.post].append(act)
+        if act.post in self.untimed:
+            act.timed = False
+            self.untimed[act.post].append(act)
 
     def _throw(self, name: str) -> float:
         """Each has its own die, so that a drill's incidents are the same with and without slips."""

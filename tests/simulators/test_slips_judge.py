@@ -265,3 +265,10 @@ def test_a_board_must_follow_rooms_decon_and_hand_overs():
     washed = WAITING._replace(stop="decon", bag="Police")
     assert verdict(acts, washed, washed._replace(unwashed="yes")) == (Kind.SILENT, "unwashed")
     assert verdict(acts, washed, washed._replace(bag=None)) == (Kind.SILENT, "bag")
+
+
+@pytest.mark.parametrize(("timed", "kind"), [(True, Kind.SILENT), (False, Kind.UNREVEALABLE)])
+def test_a_stub_is_known_to_be_late_only_if_its_station_knew_the_time(timed, kind):
+    acts = [*triaged(), act(GEN, "tag", tag="1"), act(LOADING, "tag", tag="1", timed=timed)]
+    there = THERE._replace(unit=None)
+    assert verdict(acts, there._replace(place="released"), there) == (kind, "place")
