@@ -1,5 +1,6 @@
 """A bag changes hands."""
 
+from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
 from station.actions.acts import Act, Author, Draft, drafting
@@ -8,6 +9,7 @@ from station.incident.command.custody import Bag, bags_bearing, cautions_for
 from station.incident.errors import ConflictError, ErasedError, NotFoundError, RefusedError
 from station.incident.events.custody import BagHanded, BagSigned
 from station.incident.events.patient import PropertySeen
+from station.incident.filing.shared_tags import SEVERAL_INCIDENTS
 from station.incident.numbering.lookalikes import patients_like
 from station.incident.patients.cautions import Caution
 from station.incident.tags import TagRules, checked_tag
@@ -44,7 +46,18 @@ def take_in(by: Author, tag: str, place: str) -> Act:
         if alike := [each for home in homes for each in patients_like(home, tag) if each != tag]:
             text = f"No patient has this number. If the bag is {alike[0]}'s, undo and type that."
             draft.warn([Caution("bag_without_patient", text)], tag)
+        draft.warn(_other_wearers(draft, tag), tag)
         return _judged(draft, draft.record("Belongings noted, not the patient.", tag), tag)
+
+
+def _other_wearers(draft: Draft, tag: str) -> Iterator[Caution]:
+    """Bags stray, so unlike a patient, one is no likelier to be this place's than another's."""
+    owner = draft.incident.patient(tag)
+    for other in draft.picture.all_incidents():
+        wearer = other.patient(tag)
+        if owner and wearer and wearer.first_seen.ms > owner.first_seen.ms:
+            text = f"{other.title[:50]} has used this tag since. If it is their bag, tell Command."
+            yield Caution(SEVERAL_INCIDENTS, text)
 
 
 def hand_over(by: Author, number: str, wanted: HandOver) -> Act:

@@ -91,3 +91,17 @@ def test_a_bag_whose_number_is_spelled_otherwise_warns(wire, collector):
     warnings(station := wire.station("treatment", collector), "FD-00008")
     bags = ("TT.BAG.FD00008", "TT.BAG.FD-00008", "TT.BAG.FD-00009")
     assert [warnings(station, bag) for bag in bags] == [["bag_without_patient"], [], []]
+
+
+def test_a_bag_that_goes_to_a_tags_earlier_wearer_warns(wire, collector):
+    old = opened(collector, "Morning")
+    warnings(door := wire.station("hospital", collector, hospital="GEN"), "A100")
+    close(collector, old)
+    later(wire, hours=7)
+    new = opened(collector, "Evening")
+    warnings(wire.station("treatment", collector), "A100")
+    warnings(wire.station("loading", collector), "TT.UNIT.M1", "A100", "TT.HOSP.STL", "TT.DEPART")
+    warnings(wire.station("hospital", collector, hospital="STL"), "A100")
+    close(collector, new)
+    assert warnings(door, "TT.BAG.A100") == ["several_incidents"]
+    assert [case.tag for case in cases(collector, old, "two_incidents")] == ["A100"]
