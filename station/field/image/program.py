@@ -96,7 +96,7 @@ class Libraries:
         if sources := [self._pin(name) for name in missing.intersection(_COMPILED)]:
             self._fetch(_TO_COMPILE)
             run(*download, f"--no-binary={','.join(_COMPILED)}", *sources)
-            pip = "python3 /usr/share/python-wheels/pip-*.whl/pip --quiet --no-cache-dir"
+            pip = "python3 $(echo /usr/share/python-wheels/pip-*.whl)/pip --quiet --no-cache-dir"
             compiling = f"cd {SHARED}; {pip} wheel --no-deps --no-index -f . {' '.join(sources)}"
             inside(self.root, self._folder, compiling)
 
