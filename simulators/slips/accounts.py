@@ -16,10 +16,12 @@ class Claim:
     # Those since the value was stated. Only their warnings can be about it.
     acts: list[Act] = field(default_factory=list)
     # From when, and why, the record itself shows that the value may be wrong.
-    doubt: tuple[float, str] | None = None
-    # When the last of the reasons for it arose.
-    doubted_at_s: float = 0
+    doubts: list[tuple[float, str]] = field(default_factory=list)
     ever: set[str | None] = field(default_factory=lambda: {None})
+
+    @property
+    def doubt(self) -> tuple[float, str] | None:
+        return min(self.doubts, default=None)
 
 
 @dataclass(eq=False)
@@ -59,7 +61,7 @@ class Account:
         for name, value in values.items():
             claim = self.claims[name]
             if claim.value != value:
-                claim.value, claim.acts, claim.doubt = value, [], None
+                claim.value, claim.acts, claim.doubts = value, [], []
                 claim.ever.add(value)
             claim.acts += acts
 
@@ -67,8 +69,7 @@ class Account:
         for name in names:
             claim = self.claims[name]
             claim.acts.append(act)
-            claim.doubt = min(filter(None, (claim.doubt, (act.at_s + after_s, why))))
-            claim.doubted_at_s = max(claim.doubted_at_s, act.at_s + after_s)
+            claim.doubts.append((act.at_s + after_s, why))
 
     def begin_afresh(self) -> None:
         """Neither the doubts nor the warnings of the last loading bear on the next."""
@@ -78,8 +79,7 @@ class Account:
         """A scan elsewhere is the cure for one at the wrong place."""
         self.state(act, stop=None)
         place = self.claims["place"]
-        if place.doubt and place.doubt[1] in (_LIVING, _INJURED):
-            place.doubt = None
+        place.doubts = [each for each in place.doubts if each[1] not in (_LIVING, _INJURED)]
 
     def leave_trip(self) -> None:
         if self.trip:

@@ -14,7 +14,7 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from simulators.slips.accounts import Account, Claim
-from simulators.slips.reading import read
+from simulators.slips.reading import MODE_S, read
 from simulators.slips.record import FIELDS, Act, Board, Facts, Look, Occurrence, Shown, as_printed
 from simulators.slips.topics import DEMANDED, OF_A_UNIT, OF_THE_PAST, REMINDERS, TOPICS
 
@@ -157,8 +157,8 @@ class Judge:
         for name, claim in account.claims.items():
             if name in well and claim.doubt and _is_about(name, _said(key[1], claim, marks)):
                 self._answered_s[key, name] = at_s
-            if claim.doubted_at_s <= self._answered_s.get((key, name), -1):
-                claim.doubt = None
+            answered_s = self._answered_s.get((key, name), -1)
+            claim.doubts = [each for each in claim.doubts if each[0] > answered_s]
             if name in well:
                 self._well_s[key, name] = at_s
             since_s = self._well_s.get((key, name), -1)
@@ -189,12 +189,20 @@ class Judge:
                 self._modes.append(act)
             else:
                 self._by_incident.setdefault(self._reads_as_of(act), []).append(act)
+            if act.verb == "tag":
+                self._prolong_mode(act)
             if act.tag:
                 self._by_tag.setdefault(act.tag, []).append(act)
                 self._undelivered.append(act)
             if act.verb == "retag" and act.value:
                 self._by_tag.setdefault(act.value, []).append(act)
         self._sorted = len(self._acts)
+
+    def _prolong_mode(self, scan: Act) -> None:
+        """Each scan keeps belongings mode on, whichever incident it is for."""
+        last = next((each for each in reversed(self._modes) if each.post == scan.post), None)
+        if last and last.value == "on" and scan.at_s - last.at_s <= MODE_S:
+            self._modes.append(Act(scan.post, scan.incident, "bags", value="on", at_s=scan.at_s))
 
     def _acts_of(self, incident: str | None) -> list[Act]:
         """A door stays in belongings mode whosever patient comes next."""

@@ -15,7 +15,7 @@ _CARD_S = 30
 _CATEGORY_DUE_S = 3 * 60
 _ARRIVAL_DUE_S = 5 * 60
 # Belongings mode ends by itself.
-_MODE_S = 2 * 60
+MODE_S = 2 * 60
 # These say what the next tag is for.
 _ARMING = ("unload", "link", "bag")
 # No unit is back from a hospital sooner.
@@ -59,7 +59,7 @@ class _Desk:
     def meaning_of_tag(self, act: Act, armed: Act | None) -> str | None:
         if armed and act.at_s - armed.at_s <= _CARD_S:
             return armed.verb
-        if self.bags_at_s is not None and act.at_s - self.bags_at_s <= _MODE_S:
+        if self.bags_at_s is not None and act.at_s - self.bags_at_s <= MODE_S:
             self.bags_at_s = act.at_s
             return "bag"
         return None
@@ -322,10 +322,10 @@ class _Reading:
                     rider.claims["hospital"].acts.append(act)
                 earlier = earlier.earlier
         for rider in trip.riders:
-            doubt = rider.claims["place"].doubt
+            doubts = rider.claims["place"].doubts
             # A departure says nothing new of who is aboard.
-            rider.state(*rider.claims["place"].acts if doubt else (), act, place="en_route")
-            rider.claims["place"].doubt = doubt
+            rider.state(*rider.claims["place"].acts if doubts else (), act, place="en_route")
+            rider.claims["place"].doubts = doubts
             if trip.hospital is None:
                 rider.doubt(act, ("hospital",), "left with no destination")
 
@@ -346,7 +346,7 @@ class _Reading:
         elsewhere = place == "hospital" and account["hospital"] != hospital
         account.leave_trip()
         account.state(act, place="hospital", hospital=hospital)
-        account.claims["hospital"].doubt = None
+        account.claims["hospital"].doubts = []
         if elsewhere:
             account.doubt(act, _WHEREABOUTS, "at two hospitals with no transfer")
         if account["unit"] is None and place in (None, "scene", "released", "deceased"):
@@ -362,9 +362,9 @@ class _Reading:
         why = f"their unit has reached {hospital}"
         for rider in trip.riders:
             place = rider.claims["place"]
-            if as_planned and place.doubt and place.doubt[0] > act.at_s and place.doubt[1] == why:
+            if as_planned:
                 # The door is still at work on this unit.
-                place.doubt = None
+                place.doubts = [x for x in place.doubts if x[0] <= act.at_s or x[1] != why]
             rider.doubt(act, ("place",), why, _ARRIVAL_DUE_S if as_planned else 0)
             if trip.hospital != hospital:
                 rider.doubt(act, ("hospital",), why)
@@ -375,7 +375,7 @@ class _Reading:
             here = account["hospital"]
         account.leave_trip()
         account.state(act, place=place, hospital=act.hospital or here)
-        account.claims["place"].doubt = None
+        account.claims["place"].doubts = []
         if (act.value, account["stop"]) != ("morgue", "morgue"):
             account.leave_stop(act)
         if act.value == "transferred":
