@@ -15,7 +15,17 @@ from typing import NamedTuple
 
 from simulators.slips.accounts import Account, Claim
 from simulators.slips.reading import MODE_S, read
-from simulators.slips.record import FIELDS, Act, Board, Facts, Look, Occurrence, Shown, as_printed
+from simulators.slips.record import (
+    FIELDS,
+    Act,
+    Board,
+    Facts,
+    Look,
+    Occurrence,
+    Post,
+    Shown,
+    as_printed,
+)
 from simulators.slips.topics import DEMANDED, OF_A_UNIT, OF_THE_PAST, REMINDERS, TOPICS
 
 
@@ -61,6 +71,7 @@ class Judge:
         self._by_incident: dict[str | None, list[Act]] = {}
         self._by_tag: dict[str, list[Act]] = {}
         self._modes: list[Act] = []
+        self._last_verb: dict[Post, str] = {}
         self._sorted = 0
         self._undelivered: list[Act] = []
         # A flag that came down again has still warned of that very error, for as long as it lasts.
@@ -189,8 +200,9 @@ class Judge:
                 self._modes.append(act)
             else:
                 self._by_incident.setdefault(self._reads_as_of(act), []).append(act)
-            if act.verb == "tag":
+            if act.verb == "tag" and self._last_verb.get(act.post) != "bag":
                 self._prolong_mode(act)
+            self._last_verb[act.post] = act.verb
             if act.tag:
                 self._by_tag.setdefault(act.tag, []).append(act)
                 self._undelivered.append(act)
@@ -199,10 +211,11 @@ class Judge:
         self._sorted = len(self._acts)
 
     def _prolong_mode(self, scan: Act) -> None:
-        """Each scan keeps belongings mode on, whichever incident it is for."""
+        """Each scan with no Bag card keeps belongings mode on, whichever incident it is for."""
         last = next((each for each in reversed(self._modes) if each.post == scan.post), None)
         if last and last.value == "on" and scan.at_s - last.at_s <= MODE_S:
-            self._modes.append(Act(scan.post, scan.incident, "bags", value="on", at_s=scan.at_s))
+            mode = "off" if "belongings_ended" in scan.warnings else "on"
+            self._modes.append(Act(scan.post, scan.incident, "bags", value=mode, at_s=scan.at_s))
 
     def _acts_of(self, incident: str | None) -> list[Act]:
         """A door stays in belongings mode whosever patient comes next."""
