@@ -30,6 +30,13 @@ class Belongings:
         since = self._used_at
         return since is not None and self._node.clock.mono_ms() - since <= _MODE_LASTS_MS
 
+    @property
+    def mode_was_left_on(self) -> bool:
+        return self._used_at is not None
+
+    def end_mode_unseen(self) -> None:
+        self._used_at = self._node.clock.mono_ms() - _MODE_LASTS_MS - 1
+
     def switch(self, on: bool) -> Feedback:
         self._used_at = self._node.clock.mono_ms() if on else None
         return Feedback("card", f"Belongings mode is {'on' if on else 'off'}.")

@@ -1,6 +1,7 @@
 """What a read means at each role. Nothing is confirmed before it is on disk."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 
 from firmware_bridge import licence
@@ -35,6 +36,8 @@ from station.journal.node import Node
 
 # More than fit on the screen; the operator then types another digit.
 _MOST_CHOICES = 12
+# In the journal's state.
+_WAITING = "waiting-for-a-tag"
 
 
 class Checkpoint:
@@ -63,6 +66,8 @@ class Checkpoint:
         self._chips = NumberedChips(node, rules)
         # A card that says what the next tag is for, and when it was scanned.
         self._armed: tuple[CardKind, int] | None = None
+        # What the journal has of that card and of belongings mode. None if it keeps neither.
+        self._waiting_kept: str | None = None
 
     def resume(self) -> None:
         """After a restart, carry on with the same incident, unit and undo."""
@@ -74,6 +79,26 @@ class Checkpoint:
                 self.acts.resume(own)
                 self.loading.resume(own)
                 self.places.resume(own)
+            self._resume_waiting()
+
+    def _resume_waiting(self) -> None:
+        """What waited for a tag counts as expired, so that the tag warns."""
+        self._waiting_kept = ""
+        with suppress(JournalError):
+            self._waiting_kept = self.node.journal.state(_WAITING) or ""
+        card, _, in_mode = self._waiting_kept.partition("+")
+        if card in list(CardKind):
+            self._armed = CardKind(card), self.node.clock.mono_ms() - FOLLOW_UP_MS - 1
+        if in_mode:
+            self.belongings.end_mode_unseen()
+
+    def _keep_waiting(self) -> None:
+        card = self._armed[0] if self._armed else ""
+        waiting = f"{card}{'+mode' * self.belongings.mode_was_left_on}"
+        if self._waiting_kept not in (None, waiting):
+            with suppress(JournalError):
+                self.node.receive((), with_state={_WAITING: waiting})
+                self._waiting_kept = waiting
 
     def move_to(self, post: Post) -> None:
         self.post = post
@@ -109,6 +134,7 @@ class Checkpoint:
                 raise
             if feedback.kind == "rejected":
                 self._lose_thread()
+            self._keep_waiting()
             return feedback
 
     def interpret(self, read: Read | Unreadable, who: str | None) -> Feedback:

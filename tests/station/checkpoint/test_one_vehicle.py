@@ -136,3 +136,15 @@ def test_a_loads_hospital_and_departure_hold_across_a_drill_and_a_real_incident(
 def test_a_unit_that_has_just_left_in_another_incident_warns(scene, drill):
     scene.scan("loading", M1, "1001", BBB, DEPART)
     assert "unit_left" in codes(scene.at["other"].scan(M1, "2001"))
+
+
+@pytest.mark.parametrize("card", ["TT.UNLOAD", "TT.BAG", "TT.LINK", None])
+def test_a_tag_warns_if_a_restart_has_lost_the_card_or_the_mode_before_it(scene, card):
+    scene.scan("loading", M1, "1001")
+    station = scene.at["loading"]
+    if card:
+        station.scan(card)
+    else:
+        station.checkpoint.attempt(lambda: station.checkpoint.belongings.switch(True))
+    warning = "card_expired" if card else "belongings_ended"
+    assert [codes(station.start().scan("1001")) for _ in range(2)] == [[warning], []]
