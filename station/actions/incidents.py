@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable, Sequence
 
 from msgspec import structs
 
+from station.actions.commanding.merging import joint_lines
 from station.incident.errors import ConflictError, NotFoundError, RefusedError
 from station.incident.events.base import Body, EventId
 from station.incident.events.lifecycle import (
@@ -92,8 +93,12 @@ def merge(node: Node, key: str, into: str, who: str | None) -> tuple[Incident, l
     with node.lock:
         source, target = _incident(node, key), _incident(node, into)
         cautions = declaring.merge_cautions(source, target)
+        sides = ((each, plan_of(node.picture, each)) for each in (source, target))
+        lines, of_lines = joint_lines(node.picture, *sides)
         node.record(declaring.merging(source, target), incident=source.id, who=who)
-        return target, cautions
+        if lines:
+            node.record(*lines, incident=target.id, who=who)
+        return target, cautions + of_lines
 
 
 def move(

@@ -1,7 +1,7 @@
 """Searches, talk groups and the improvement plan, and what all of Command's lists share."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from msgspec import structs
@@ -20,12 +20,16 @@ from station.incident.events.operations import (
 )
 from station.incident.fields import require_unchanged
 from station.incident.incident import Incident
+from station.incident.names import name_words
 from station.incident.operations.entries import Entry, entry_of, improvements_of, key_of
 from station.incident.patients.cautions import Caution
+from station.incident.reunification.centre import reports
+from station.incident.reunification.lists import lists_of
 from station.journal.node import new_id
 
 # A shorter number, such as 120, is as likely to be a count.
 _SURELY_A_TAG_CHARS = 4
+_MOST_NAME_WORDS = 8
 
 
 class Edit(NamedTuple):
@@ -87,25 +91,34 @@ def state_improvement(by: Author, key: str | None, edit: Edit) -> Act:
         if not edit.values.get("finding", entry.record.finding):
             raise RefusedError("the finding is missing; say what went wrong or well")
         for name in ("finding", "action"):
-            _refuse_patients(draft.incident, name, edit.values.get(name) or "")
+            _refuse_people(draft.incident, name, edit.values.get(name) or "")
         wanted = structs.replace(entry.record, **edit.values)
         twice = not key and any(each.record == wanted for each in improvements_of(draft.incident))
         changed = not twice and change(draft, ImprovementStated, entry, edit)
         return saved(draft, changed, "Removed." if wanted.removed else "Saved.")
 
 
-def _refuse_patients(incident: Incident, field: str, text: str) -> None:
+def _refuse_people(incident: Incident, field: str, text: str) -> None:
     """Undoing would not erase it, so this is no mere warning."""
+    # An apostrophe is no part of the name in "Ann Marsh's bag".
+    words = name_words(re.sub(r"['’]s\b", "", text))
+    runs = {
+        tuple(sorted(words[start : start + length]))
+        for start in range(len(words))
+        for length in range(1, _MOST_NAME_WORDS + 1)
+    }
+    if words and any(tuple(sorted(each)) in runs for each in _identifying(incident)):
+        raise RefusedError(
+            f"the {field} has a tag, or the name of a patient or of someone sought, and the "
+            "improvement plan is never purged; write “a patient” instead"
+        )
 
-    def spaced(words: str) -> str:
-        return " " + " ".join(re.findall(r"\w+", words.casefold())) + " "
 
-    words = spaced(text)
-    for patient in incident.patients.values() if text else ():
-        name = patient.details.name or ""
-        tags = [tag for tag in (patient.tag, *patient.other_ids) if len(tag) >= _SURELY_A_TAG_CHARS]
-        if any(spaced(each) in words for each in (*tags, *[name] * (len(name.split()) > 1))):
-            raise RefusedError(
-                f"the {field} has a patient's name or tag, and the improvement plan is never "
-                "purged; write “a patient” instead"
-            )
+def _identifying(incident: Incident) -> Iterator[tuple[str, ...]]:
+    names = [each.name for people in lists_of(incident).values() for each in people.values()]
+    names += [each.enquiry.name or "" for each in reports(incident)]
+    for patient in incident.patients.values():
+        names += patient.names
+        tags = patient.tag, *patient.other_ids
+        yield from (name_words(tag) for tag in tags if len(tag) >= _SURELY_A_TAG_CHARS)
+    yield from (words for words in map(name_words, names) if len(words) > 1)

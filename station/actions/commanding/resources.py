@@ -7,7 +7,7 @@ from station.incident.errors import ConflictError, NotFoundError, RefusedError
 from station.incident.events.operations import Resource, ResourceStated, UnitCounted
 from station.incident.fields import require_unchanged
 from station.incident.operations.entries import entry_of
-from station.incident.operations.resources import resource_key, resources_of
+from station.incident.operations.resources import counted_under, resource_key, resources_of
 from station.incident.patients.cautions import Caution
 from station.incident.transport.staging import service_of
 from station.incident.wording import counted
@@ -48,6 +48,9 @@ def state_resource(by: Author, name: str, edit: Edit) -> Act:
         if "asked" not in edit.seen and new.get("asked", now["asked"]) < now["asked"]:
             text = f"{now['asked']} were asked for before. Undo if you meant that many more."
             draft.warn([Caution("fewer_asked", text)])
+        if not entry.first and (other := counted_under(name, lines)):
+            text = f"Such units count under {other}. Undo, and change that row instead."
+            draft.warn([Caution("counted_elsewhere", text)])
         return saved(draft, bool(new), f"Saved for {name}.")
 
 

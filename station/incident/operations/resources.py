@@ -92,6 +92,14 @@ def kind_for(resource: str) -> FullKind | None:
     return None if kind == _ANY_AMBULANCE else cast("FullKind", kind)
 
 
+def counted_under(resource: str, lines: Sequence[ResourceLine]) -> str | None:
+    """The plan's line that takes the units which were meant for this one."""
+    kind, key = _kind_of_resource(resource), resource_key(resource)
+    planned = [(each.name, _kind_of_resource(each.name)) for each in lines if each.planned]
+    name = _name_for(kind, [planned])
+    return name if name and name in dict(planned) and resource_key(name) != key else None
+
+
 def _kind_of_resource(name: str) -> str:
     return next((kind for kind, words in _KIND_WORDS if re.search(words, key_of(name))), "other")
 

@@ -184,6 +184,39 @@ def test_merged_incidents_keep_both_teams_of_one_name(desk, api):
     assert texts(api, "written_apart") == []
 
 
+def test_a_merge_adds_up_requests_and_lets_no_search_or_talk_group_stand_for_both(desk, api):
+    other = desk.open("Other").id
+    for number, key in enumerate((api.incident, other), 1):
+        base = f"/incidents/{key}"
+        api.call("PATCH", base, json={"level": 1})
+        api.post(f"{base}/resources/response")
+        api.post(f"{base}/resources", resource="ALS transports", on_the_way=2)
+        api.post(f"{base}/staging/check-in", unit=f"M{number}", kind="als")
+        api.post(f"{base}/searches", area="Gym", primary=("under_way", "done")[number - 1])
+        api.post(f"{base}/talk-groups", use="Command", channel=f"TAC {number}")
+    api.post(f"{base}/searches", area="Gym", secondary="done", secondary_by="RTF 1")
+    api.post(f"{base}/staging/check-in", unit="B1", kind="bus")
+    api.post("resources", resource="buses", asked=1)
+    codes = api.post(f"{base}/merge", into=api.incident)["codes"]
+    assert codes == ["requests_added", "searches_differ", "talk_groups_differ"]
+    assert (tally(api, "ALS transports"), tally(api, "buses")) == (
+        (4, 4, 2, 2, 0),
+        (None, 1, 0, 1, 0),
+    )
+    api.post("staging/check-in", unit="M3", kind="als")
+    assert tally(api, "ALS transports") == (4, 4, 1, 3, 0)
+    [gym], [group] = (api.get("teams")[name] for name in ("searches", "talk_groups"))
+    assert (gym["primary"], gym["secondary"], gym["secondary_by"]) == ("under_way", None, None)
+    assert (group["channel"], texts(api, "written_apart")) == ("TAC 1 and TAC 2", [])
+
+
+def test_a_request_whose_units_would_count_in_the_plans_row_is_warned_of(api):
+    declare(api, level=1)
+    asked = ("Engines", "suppression unit", "Helicopters", "Chaplains")
+    codes = [api.post("resources", resource=each, asked=2)["codes"] for each in asked]
+    assert codes == [["counted_elsewhere"], [], [], []]
+
+
 def test_searches_and_talk_groups(desk, api):
     with api.following("in_use", incident=api.incident) as wait_for:
         assert wait_for("in_use")["in_use"] == []
@@ -235,8 +268,9 @@ def test_a_plan_stored_by_the_first_release_has_the_new_limits():
 
 def test_the_improvement_plan_is_written_after_closing_and_names_no_patient(desk, api):
     admit(desk, "R100", details={"name": "Ann Marsh"})
+    api.call("POST", "manifest", content=b"Name\nPer Lund")
     api.post("close")
-    for finding in ("r100 waited", "Ann  Marsh's bag was lost", " "):
+    for finding in ("r100 waited", "Ann  Marsh's bag", "MARSH, Ann", "Per Lund is missing", " "):
         api.post("improvements", 400, finding=finding)
     line = {"finding": "Staging was late", "action": "Drill it", "owner": "Training"}
     api.post("improvements", **line, due="2027-01-31")
