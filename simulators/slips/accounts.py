@@ -95,8 +95,10 @@ def visit(account: Account, act: Act, stop: str, *, is_new: bool) -> None:
         account.state(act, unwashed=None)
     if stop == "morgue":
         account.state(act, stop=stop)
-        if is_new or place == "deceased" or account["category"] == "black":
+        if place == "deceased" or account["category"] == "black":
             settle(account, act, "deceased")
+        elif is_new:
+            account.state(act, place="scene")
         else:
             account.doubt(act, ("place", "stop"), _LIVING)
     elif stop == "shelter":

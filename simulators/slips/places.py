@@ -42,6 +42,7 @@ def way_in(world: World, person: Person) -> Doing:
     places = person.incident.places
     person.unwashed = "yes" if "decon" in places and world.happens("contaminated") else None
     if collected := "collection" in places and world.happens("found_in_a_room", person):
+        person.unwashed = "yes" if "decon" in places else None
         yield from _collect(world, person, places["collection"])
     if person.unwashed and not world.slip("decon_skipped", person):
         yield from _wash(world, person, places["decon"], has_category=collected)
@@ -101,6 +102,8 @@ def lie_in_morgue(world: World, person: Person) -> Doing:
     person.stop = "morgue"
     if not world.slip("intake_unscanned", person):
         _scan(world, person, morgue)
+        # A morgue that has not heard of the tag asks for it.
+        world.do(morgue, incident, "category", person, value="black")
     if world.happens("body_released", person):
         yield world.minutes(5, 15)
         person.stop = None

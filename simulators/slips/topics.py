@@ -31,7 +31,7 @@ _BY_TOPIC = (
     (("category", "place"), "living_at_morgue patient_at_shelter"),
     (("stop",), "room_expired other_room two_rooms back_inside was_released just_left not_here"),
     (("stop",), "not_brought_out not_seen_since_decon released_twice wrong_station place_warned"),
-    (("unwashed",), "contaminated"),
+    (("unwashed",), "contaminated missed_decon"),
     (("bag",), "custody custody_gap custody_apart bag_released evidence_astray"),
     # True, and no reason to doubt the picture.
     ((), "tourniquet undo_twice not_searched only_gross"),

@@ -100,16 +100,20 @@ def decontaminate(
 
 
 def receive_body(by: Author, tag: str, place: str | None = None) -> Act:
-    """It records the death of one who is tagged black or unknown, and of nobody else."""
+    """It records the death of one who is tagged black, and of nobody else."""
     with drafting(by) as draft:
-        is_new = draft.patient(tag) is None
+        before = draft.patient(tag)
+        stop = before.trail.at(Role.MORGUE) if before else None
         repeat = _admit(draft, BodyReceived(tag, place))
         after = draft.known_patient(tag)
         if Flag.LIVING_AT_MORGUE in after.flags:
             return draft.record("NOT received as dead.", tag)
+        if after.is_new_at_morgue:
+            return draft.record("A new tag: not yet recorded as dead.", tag, repeat=repeat)
         position = after.trail.here.position if after.trail.here else None
-        words = f"Held{phrase('in', position)}." if repeat else "Received as dead."
-        return draft.record(words + " This tag is new here." * is_new, tag, repeat=repeat)
+        earlier = f" Was {stop_words(stop)}." if stop and stop.name != place else ""
+        words = f"Held{phrase('in', position)}." if repeat else f"Received as dead.{earlier}"
+        return draft.record(words, tag, repeat=repeat)
 
 
 def hold_body(by: Author, tag: str, position: str, place: str | None = None) -> Act:
@@ -194,10 +198,11 @@ def _give_outcome(draft: Draft, patient: Patient | None, scan: BodyReceived | Ch
     if isinstance(scan, CheckedIn):
         draft.add(Disposed(scan.tag, Disposition.NON_TRANSPORT))
         return True
-    if patient is None or patient.category is not Category.BLACK:
+    assert patient
+    if patient.category is not Category.BLACK:
         draft.add(Triaged(scan.tag, Category.BLACK))
     draft.add(Disposed(scan.tag, Disposition.MORGUE))
-    return patient is None or patient.status is not Status.MORGUE
+    return patient.status is not Status.MORGUE
 
 
 def _require_stop(

@@ -21,9 +21,8 @@ from station.incident.places.cautions import ROOM_EXPIRED
 from station.incident.places.naming import room_words
 from station.incident.transport.trips import is_within
 from station.journal.node import Node
+from station.journal.plans import plan_of
 
-# A team that has scanned nobody in a room for this long has probably moved on.
-ROOM_MINUTES = 5
 _SETTINGS_TOLD = 200
 _DISTANT = Caution("distant", "Read from a distance. Undo if this person only passed by.")
 
@@ -51,6 +50,9 @@ class Places:
 
     def room(self, post: Post) -> RoomInUse | None:
         return self._room(post, self._assignment.incident())
+
+    def room_minutes(self) -> int:
+        return plan_of(self._node.picture, self._assignment.incident()).limits.room_minutes
 
     def decon(self, post: Post) -> DeconSet:
         return self._decon(post, self._assignment.incident())
@@ -117,7 +119,7 @@ class Places:
         room = getattr(event.body, "room", None) if event else None
         if event is None or room is None:
             return None
-        return RoomInUse(room, event, not is_within(self._node.filer(), event, ROOM_MINUTES))
+        return RoomInUse(room, event, not is_within(self._node.filer(), event, self.room_minutes()))
 
     def _decon(self, post: Post, incident: Incident | None) -> DeconSet:
         event = self._latest((DeconSet,), post, incident)

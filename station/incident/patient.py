@@ -4,7 +4,7 @@ from enum import StrEnum
 
 from msgspec import Struct, field
 
-from station.incident.events.base import Category, Event, EventId, Moment
+from station.incident.events.base import Category, Event, EventId, Moment, Role
 from station.incident.events.patient import Assessment, Details, Disposition, IdentityOffered
 from station.incident.places.stops import NO_TRAIL, Trail
 
@@ -123,6 +123,14 @@ class Patient(Struct, gc=False):
     def scanned_in(self) -> bool:
         """At treatment, or at a place before or beside it."""
         return bool(self.entered_at or self.trail.stops)
+
+    @property
+    def is_new_at_morgue(self) -> bool:
+        """It is the only place that has seen them, and it has yet to give the category."""
+        stops = self.trail.stops
+        known = self.category or self.entered_at or self.scene_disposition or self.ride
+        only_there = all(stop.role is Role.MORGUE and not stop.left_at for stop in stops)
+        return bool(stops) and only_there and not (known or self.visits)
 
     @property
     def unit(self) -> str | None:

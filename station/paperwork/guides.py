@@ -162,7 +162,11 @@ _OF_MORE_PLACES = (
         "Morgue",
         "Every body that comes in, and every body that leaves.",
         (
-            _Step("Scan the tag", "This records the death and the intake.", pictures.draw_tag),
+            _Step(
+                "Scan the tag",
+                "If it is tagged as dead already, that is the intake.",
+                pictures.draw_tag,
+            ),
             _Step(
                 "Say where it is held",
                 "Touch Position, and enter the bay, rack or trailer.",
@@ -176,6 +180,7 @@ _OF_MORE_PLACES = (
             ),
         ),
         {
+            "A new tag?": "Then scan the card for the dead, or touch it.",
             "“Counts as living”?": "Check for life. If dead, scan that category’s card.",
             **_ALWAYS,
         },

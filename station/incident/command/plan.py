@@ -85,6 +85,8 @@ class Limits(_Table, frozen=True):
     tourniquet_minutes: _Positive
     par_minutes: _Positive
     par_answer_minutes: _Positive
+    room_minutes: _Positive
+    left_behind_minutes: _Positive
 
 
 class PlannedTreatment(_Table, frozen=True):

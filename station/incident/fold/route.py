@@ -54,10 +54,9 @@ def settle(patient: Patient, around: Surroundings) -> list[Flag]:
             flags.append(Flag.PROBABLY_ARRIVED)
     if ride is None:
         if visits:
-            seen = patient.entered_at or any(isinstance(e.body, PlaceScan) for e in patient.events)
-            flags.append(Flag.MISSED_LOADING if seen else Flag.WALK_IN)
+            flags.append(Flag.MISSED_LOADING if _was_scanned_in(patient) else Flag.WALK_IN)
     else:
-        if patient.entered_at is None:
+        if not _was_scanned_in(patient):
             flags.append(Flag.MISSED_TREATMENT)
         if ride.unit is None:
             flags.append(Flag.NO_UNIT)
@@ -70,6 +69,11 @@ def settle(patient: Patient, around: Surroundings) -> list[Flag]:
         if expected and expected != visits[-1].hospital:
             flags.append(Flag.WRONG_HOSPITAL)
     return flags
+
+
+def _was_scanned_in(patient: Patient) -> bool:
+    """As `Patient.scanned_in`, whose trail is not yet followed."""
+    return bool(patient.entered_at) or any(isinstance(e.body, PlaceScan) for e in patient.events)
 
 
 def at_two_hospitals(patient: Patient) -> bool:

@@ -129,7 +129,7 @@ def _beyond_the_table(before: Patient | None, body: Body, rule: Rule) -> Iterato
     if isinstance(body, Loaded) and rule.becomes is Becomes.LOADED:
         if before and before.dead:
             yield states.DEAD
-        if before and before.entered_at is None:
+        if before and not before.scanned_in:
             yield states.NEVER_TREATED
         if body.unit is None:
             yield _NO_UNIT

@@ -11,12 +11,12 @@ from station.incident.outlook import Outlook
 from station.incident.patient import Flag, Patient, Status
 from station.incident.patients.editing import cautions_of
 from station.incident.places import cautions
-from station.incident.places.naming import capitalised, room_words, stop_words
-from station.incident.places.occupancy import lacks_search, occupancy_of
+from station.incident.places.naming import capitalised, place_words, room_words, stop_words
+from station.incident.places.occupancy import lacks_search, missed_decon, occupancy_of
 from station.incident.places.stops import Stop
 
-# Longer than it takes to carry somebody out, or to wash them and bring them on.
-LEFT_BEHIND_MINUTES = 15
+# Longer than it takes to touch the category after a scan.
+_CATEGORY_DUE_MS = 60_000
 
 CRITICAL: dict[str, tuple[Literal["critical"], str]] = {
     Flag.LIVING_AT_MORGUE: ("critical", "At the morgue: dead or alive?"),
@@ -25,6 +25,7 @@ CRITICAL: dict[str, tuple[Literal["critical"], str]] = {
 }
 WARNINGS: dict[str, tuple[Literal["warning"], str]] = {
     "not_seen_since_decon": ("warning", "Not seen since decon"),
+    "missed_decon": ("warning", "Not seen at decon"),
     "not_searched": ("warning", "Not searched for weapons"),
     "place_warned": ("warning", "Check with the place"),
     "two_rooms": ("warning", "Found in two rooms"),
@@ -42,9 +43,13 @@ _TOLD = {
 
 
 def place_cases(outlook: Outlook) -> Iterator[tuple[str, Case]]:
-    patients = occupancy_of(outlook.incident).patients.values()
-    searching = occupancy_of(outlook.incident).searched > 0
-    doubtful = (each for each in patients if _may_need_attention(each, searching))
+    incident, occupancy = outlook.incident, occupancy_of(outlook.incident)
+    searching, washing = occupancy.searched > 0, any(occupancy.washed.values())
+    doubtful = (
+        each
+        for each in occupancy.patients.values()
+        if _may_need_attention(each, searching) or (washing and _went_on_unwashed(incident, each))
+    )
     found = [(patient, *each) for patient in doubtful for each in _of(outlook, patient)]
     found.sort(key=lambda each: (urgency_of(each[0]), each[0].first_seen, each[0].tag))
     return ((kind, case) for _, kind, case in found)
@@ -56,6 +61,12 @@ def _may_need_attention(patient: Patient, searching: bool) -> bool:
     if trail.here:
         return trail.here.role is not Role.SHELTER or bool(patient.flags or trail.here.left_at)
     return searching and not (trail.searched or patient.visits)
+
+
+def _went_on_unwashed(incident: Incident, patient: Patient) -> bool:
+    return not (patient.visits or patient.trail.at(Role.COLLECTION)) and missed_decon(
+        incident, patient
+    )
 
 
 def _warnings_at(incident: Incident, patient: Patient, here: Stop) -> Iterator[tuple[Event, str]]:
@@ -89,7 +100,10 @@ def _of(outlook: Outlook, patient: Patient) -> Iterator[tuple[str, Case]]:
 
     if here := trail.here:
         where = stop_words(here)
-        if Flag.LIVING_AT_MORGUE in patient.flags:
+        # A clock that runs ahead must not put a case off for ever.
+        stayed_ms = abs(outlook.now.ms - here.since.ms)
+        untriaged = patient.is_new_at_morgue and stayed_ms >= _CATEGORY_DUE_MS
+        if untriaged or Flag.LIVING_AT_MORGUE in patient.flags:
             black = outlook.plan.categories[Category.BLACK].label
             cures = [do(f"Is {black}", "corrections", tag=tag, category=Category.BLACK)]
             text = f"{where}, and not recorded as dead"
@@ -98,8 +112,7 @@ def _of(outlook: Outlook, patient: Patient) -> Iterator[tuple[str, Case]]:
             text = f"{where}, and still counted as a patient"
             yield Flag.PATIENT_AT_SHELTER, case(text, here.since)
         waits = incident.is_open and patient.status is Status.TREATMENT and not patient.dead
-        # A clock that runs ahead must not put it off for ever.
-        if waits and abs(outlook.now.ms - here.since.ms) >= LEFT_BEHIND_MINUTES * 60_000:
+        if waits and stayed_ms >= outlook.plan.limits.left_behind_minutes * 60_000:
             if here.role is Role.COLLECTION:
                 yield "not_brought_out", case(f"last seen {where}", here.since)
             elif here.role is Role.DECON:
@@ -113,6 +126,9 @@ def _of(outlook: Outlook, patient: Patient) -> Iterator[tuple[str, Case]]:
     is_out = not trail.at(Role.COLLECTION) and not (patient.visits or patient.scene_disposition)
     if collected and is_out and lacks_search(incident, patient):
         yield from acceptable("not_searched", collected.scan, "brought out with no search")
+    if collected and _went_on_unwashed(incident, patient):
+        text = f"others from {place_words(collected.role, collected.name)} were washed"
+        yield from acceptable("missed_decon", collected.scan, text)
     if len(trail.rooms) > 1 and trail.at(Role.COLLECTION):
         text = " and in ".join(room_words(room) for _, room in trail.rooms)
         yield from acceptable("two_rooms", trail.rooms[-1][0], f"scanned in {text}")

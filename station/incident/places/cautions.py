@@ -15,7 +15,7 @@ from station.incident.incident import Incident
 from station.incident.patient import Patient, Status
 from station.incident.patients.cautions import Caution
 from station.incident.places.naming import room_words
-from station.incident.places.occupancy import lacks_search
+from station.incident.places.occupancy import lacks_search, missed_decon
 from station.incident.transport.loads import needs_decontamination
 
 NOT_SEARCHED = Caution("not_searched", "Not searched for weapons. Search, then mark it.")
@@ -36,10 +36,11 @@ OTHER_ROOM = Caution(
 )
 CHILD_ALONE = Caution("child_alone", "A child leaves only with a parent or guardian. Name them.")
 CONTAMINATED = Caution("contaminated", "Contaminated, and not yet decontaminated.")
+MISSED_DECON = Caution("missed_decon", "Not seen at decon. If exposed, take them there.")
 # A phone with no link gives these by itself.
 FORESEEN = (
     *(NOT_SEARCHED, BACK_INSIDE, ONLY_GROSS, WAS_RELEASED),
-    *(ROOM_EXPIRED, OTHER_ROOM, CHILD_ALONE, CONTAMINATED),
+    *(ROOM_EXPIRED, OTHER_ROOM, CHILD_ALONE, CONTAMINATED, MISSED_DECON),
 )
 
 
@@ -58,6 +59,10 @@ def of_act(incident: Incident, before: Patient | None, body: Body) -> Iterator[C
             yield WAS_RELEASED
     if isinstance(body, CheckedIn | BodyReceived) and needs_decontamination(before):
         yield CONTAMINATED
+    leaves = isinstance(body, Loaded) and before.status is Status.TREATMENT
+    shelters = isinstance(body, CheckedIn) and not trail.at(Role.SHELTER)
+    if (leaves or shelters) and missed_decon(incident, before):
+        yield MISSED_DECON
     if isinstance(body, Collected) and body.room and trail.found_in not in (None, body.room):
         assert trail.found_in
         stop = trail.at(Role.COLLECTION)

@@ -48,7 +48,7 @@ def follow(patient: Patient, clocks: Clocks) -> None:
         follower.take(event)
     trail = patient.trail = follower.trail
     trail.here = _still_at(patient, trail)
-    if trail.at(Role.MORGUE) and patient.status not in _DEAD:
+    if trail.at(Role.MORGUE) and patient.status not in _DEAD and not patient.is_new_at_morgue:
         patient.flags += (Flag.LIVING_AT_MORGUE,)
     if trail.at(Role.SHELTER) and patient.status not in _LET_GO:
         patient.flags += (Flag.PATIENT_AT_SHELTER,)

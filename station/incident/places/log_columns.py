@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from station.incident.events.base import Role
-from station.incident.events.places import ReceiverNamed
+from station.incident.events.places import BodyReleased, ReceiverNamed
 from station.incident.patient import Patient
 from station.incident.places.naming import room_words
 from station.incident.places.stops import Stop
@@ -43,9 +43,10 @@ def released_by(patient: Patient) -> str | None:
 
 def morgue_remark(patient: Patient) -> str:
     stop = patient.trail.last(Role.MORGUE)
-    if stop and stop.rival_leaving:
-        return "released twice"
-    return "released" if stop and stop.left_at else "in the morgue"
+    releases = sum(isinstance(event.body, BodyReleased) for event in patient.events)
+    if stop and stop.left_at:
+        return "released twice" if releases > 1 else "released"
+    return "in the morgue" + ", back after a release" * bool(releases)
 
 
 def with_the_morgue(table: Table, patients: Sequence[Patient]) -> Table:

@@ -41,6 +41,8 @@ class Occupancy:
         # All who have a trail, by tag.
         self.patients: dict[str, Patient] = {}
         self.searched = 0
+        # By the name of a collection point or team: how many of its patients went through decon.
+        self.washed: Counter[str | None] = Counter()
 
     def count(self, patient: Patient, step: int) -> None:
         trail = patient.trail
@@ -51,6 +53,9 @@ class Occupancy:
         else:
             del self.patients[patient.tag]
         self.searched += step * trail.searched
+        if trail.last(Role.DECON):
+            for name in _collected_by(patient):
+                self.washed[name] += step
         here = trail.here if trail.here and not trail.here.left_at else None
         for key in {PlaceKey(stop.role, stop.name) for stop in trail.stops}:
             present = here is not None and (here.role, here.name) == key
@@ -97,6 +102,18 @@ def lacks_search(incident: Incident, patient: Patient) -> bool:
     trail = patient.trail
     unsearched = trail.last(Role.COLLECTION) and not (trail.searched or patient.dead)
     return bool(unsearched and occupancy_of(incident).searched)
+
+
+def missed_decon(incident: Incident, patient: Patient) -> bool:
+    """Others from their collection point were washed, and nothing says whether they need to be."""
+    said = patient.assessment
+    if patient.dead or said.contaminated is not None or said.decontamination:
+        return False
+    return any(occupancy_of(incident).washed[name] for name in _collected_by(patient))
+
+
+def _collected_by(patient: Patient) -> set[str | None]:
+    return {stop.name for stop in patient.trail.stops if stop.role is Role.COLLECTION}
 
 
 def _as_walked(room: Room) -> list[tuple[int, str]]:

@@ -36,9 +36,11 @@ def _row(source: Source, bag: Bag, link: Link) -> Row:
     relabelled = patient and patient.tag != bag.tag and f"labelled {bag.tag}"
     said = (signed.contents, signed.identification, signed.note) if signed else ()
     first = link is bag.links[0]
+    unidentified = bag.evidence and link.step == "released" and signed and not signed.identification
     remarks = (
         first and bag.evidence and "EVIDENCE",
         first and patient is None and "No patient has this number",
+        unidentified and "No identification noted",
         link.doubt and custody.DOUBTS[link.doubt].upper(),
         link.doubt and custody.is_accepted(source.incident, bag, link) and "seen by Command",
     )

@@ -119,7 +119,8 @@ BY_A_HOSPITAL = (*_ARRIVING, *HOSPITAL_OUTCOMES)
 # Each shows that the patient was at the scene at that time, whatever its author knew.
 SIGHTINGS = (_M.ENTER, _M.COLLECT, _M.DECONTAMINATE)
 _ON_THE_WAY_IN = (_M.COLLECT, _M.DECONTAMINATE)
-_RECEIVING = (_M.RECEIVE_BODY, _M.RECEIVE_LIVING)
+_NOT_AS_DEAD = (_M.RECEIVE_NEW, _M.RECEIVE_LIVING)
+_RECEIVING = (_M.RECEIVE_BODY, *_NOT_AS_DEAD)
 _SHELTERING = (_M.CHECK_IN, _M.CHECK_IN_INJURED)
 _WAITING = (_S.UNKNOWN, _S.TREATMENT)
 _DEAD = (*_DEAD_AT_SCENE, *_DEAD_IN_HOSPITAL)
@@ -234,9 +235,12 @@ ROWS: tuple[tuple[_States, _Moves, Rule], ...] = (
     (_S.LOADED, _M.RECEIVE_BODY,            Rule(_B.OUTCOME, _TAKEN_OFF)),
     (_ABOARD, _M.RECEIVE_BODY,              Rule(_B.OUTCOME, _CALLED_BACK)),
     (_RELEASED, _M.RECEIVE_BODY,            Rule(_B.OUTCOME, _CHANGED)),
-    ((*_WAITING, _S.LOADED, *_ABOARD, *_RELEASED), _M.RECEIVE_LIVING,
-                                            Rule(_B.SAME, _ALIVE, _AT_MORGUE)),
-    (_S.DIED_AT_SCENE, _M.RECEIVE_LIVING,   Rule(_B.OUTCOME)),
+    # As at treatment, the category follows. A scanner may have been left on this role.
+    (_S.UNKNOWN, _M.RECEIVE_NEW,            Rule(_B.TREATMENT)),
+    (_S.TREATMENT, _M.RECEIVE_NEW,          _NOTHING),
+    (_WAITING, _M.RECEIVE_LIVING,           Rule(_B.SAME, _ALIVE, _AT_MORGUE)),
+    ((_S.LOADED, *_ABOARD, *_RELEASED), _NOT_AS_DEAD, Rule(_B.SAME, _ALIVE, _AT_MORGUE)),
+    (_S.DIED_AT_SCENE, _NOT_AS_DEAD,        Rule(_B.OUTCOME)),
     ((_S.SCENE_MORGUE, *_DEAD_IN_HOSPITAL), _RECEIVING, _NOTHING),
     ((*_WITH_A_HOSPITAL, _S.DISCHARGED), _RECEIVING, Rule(_B.SAME, _AWAY, _AT_MORGUE)),
     (_DEAD, _M.RELEASE_BODY,                _NOTHING),
@@ -346,7 +350,9 @@ def move_of(patient: Patient | None, body: Body) -> Move | None:
         case Disposed():
             return _BY_DISPOSITION[body.disposition][0]
         case BodyReceived():
-            black = patient is None or patient.dead or patient.category is Category.BLACK
+            if patient is None or patient.is_new_at_morgue:
+                return _M.RECEIVE_NEW
+            black = patient.dead or patient.category is Category.BLACK
             return _M.RECEIVE_BODY if black else _M.RECEIVE_LIVING
         case CheckedIn():
             return _M.CHECK_IN_INJURED if patient and _needs_care(patient) else _M.CHECK_IN

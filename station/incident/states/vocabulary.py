@@ -54,8 +54,9 @@ class Move(StrEnum):
     TREAT = auto()
     COLLECT = auto()
     DECONTAMINATE = auto()
-    # At the morgue: one who is dead or tagged black, and one who is not.
+    # At the morgue: one who is dead or tagged black, one of whom nothing is known, and any other.
     RECEIVE_BODY = auto()
+    RECEIVE_NEW = auto()
     RECEIVE_LIVING = auto()
     RELEASE_BODY = auto()
     # At a shelter: one of whom nothing says that they need a hospital, and one who does.

@@ -18,7 +18,7 @@ from station.incident.incident import Incident
 from station.incident.patient import Patient
 from station.incident.patients import cautions
 from station.incident.places.cautions import is_brought_out
-from station.incident.places.occupancy import occupancy_of
+from station.incident.places.occupancy import missed_decon, occupancy_of
 from station.incident.states import patient as states
 from station.incident.transport import loads
 from station.journal.plans import plan_of
@@ -49,6 +49,7 @@ class KnownPatient:
     on_a_bus: list[Warned]
     # A scan at collection would take them back inside.
     brought_out: bool
+    missed_decon: bool
 
 
 @dataclass
@@ -104,7 +105,7 @@ def copy_since(checkpoint: Checkpoint, cursor: str | None) -> Copy:
         if each is shown or filer.is_live(each)
         if each is shown or each.is_open or (hospital and still_receiving(each, filer.now))
     ]
-    basis = filer.run, hospital, [(i.id, i.built_at_version, _searching(i)) for i in incidents]
+    basis = filer.run, hospital, [(i.id, i.built_at_version, _asked_of_all(i)) for i in incidents]
     stamp = hashlib.sha256(repr(basis).encode()).hexdigest()[:12]
     had, _, version = (cursor or "").partition(":")
     whole = had != stamp or not version.isdecimal()
@@ -121,7 +122,7 @@ def copy_since(checkpoint: Checkpoint, cursor: str | None) -> Copy:
 
 def _known(incident: Incident, plan: Plan, patient: Patient, hospital: str | None) -> KnownPatient:
     """Hundreds of phones ask for the same patient."""
-    basis = KnownPatient, hospital, _searching(incident)
+    basis = KnownPatient, hospital, _asked_of_all(incident)
     kept = incident.derived(basis, dict[str, tuple[Patient, KnownPatient]])
     if patient.tag not in kept or kept[patient.tag][0] is not patient:
         at_loading = _beyond_the_table(patient, Loaded(patient.tag, _ANOTHER_UNIT))
@@ -134,14 +135,16 @@ def _known(incident: Incident, plan: Plan, patient: Patient, hospital: str | Non
             care_view(care_of(patient, incident.when, personal=False)).treatments,
             _warned(loads.unit_cautions(plan, Unit("", kind="bus"), [], patient)),
             is_brought_out(patient),
+            missed_decon(incident, patient),
         )
         kept[patient.tag] = patient, known
     return kept[patient.tag][1]
 
 
-def _searching(incident: Incident) -> bool:
-    """The first search changes what is said of patients who have not changed."""
-    return occupancy_of(incident).searched > 0
+def _asked_of_all(incident: Incident) -> tuple[bool, tuple[str, ...]]:
+    """The first search or wash changes what is said of patients who have not changed."""
+    occupancy = occupancy_of(incident)
+    return occupancy.searched > 0, tuple(sorted(name or "" for name in +occupancy.washed))
 
 
 def _beyond_the_table(patient: Patient, scan: Loaded | Arrived) -> list[Warned]:

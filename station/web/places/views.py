@@ -4,7 +4,6 @@ from collections import Counter
 from dataclasses import astuple, dataclass
 
 from station.checkpoint.checkpoint import Checkpoint
-from station.checkpoint.places import ROOM_MINUTES
 from station.checkpoint.post import Post
 from station.incident.events.base import Category, Role
 from station.incident.events.places import SCANS, Degree, Room
@@ -137,7 +136,7 @@ def place_panel(checkpoint: Checkpoint) -> PlacePanel | None:
 def place_news(checkpoint: Checkpoint) -> PlaceNews:
     return PlaceNews(
         [_setting(checkpoint, post) for post in checkpoint.places.posts()],
-        ROOM_MINUTES * 60,
+        checkpoint.places.room_minutes() * 60,
         {caution.code: caution.text for caution in FORESEEN},
     )
 
@@ -146,7 +145,7 @@ def _setting(checkpoint: Checkpoint, post: Post) -> PlaceSetting:
     node, used, holds_s = checkpoint.node, checkpoint.places.room(post), 0
     if used and not used.expired:
         age_s = abs(node.now().ms - node.picture.when(used.event).ms) // 1000
-        holds_s = max(1, ROOM_MINUTES * 60 - age_s)
+        holds_s = max(1, checkpoint.places.room_minutes() * 60 - age_s)
     line, room = checkpoint.places.decon(post), room_view(used.room) if used else None
     return PlaceSetting(post.role, post.name, room, holds_s, line.degree, line.hazard)
 

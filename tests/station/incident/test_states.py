@@ -110,7 +110,10 @@ def test_those_acts_are_of_every_kind():
     story = Story()
     for body in THERE:
         story.by("first", body)
-    assert {move_of(each, act) for act in ACTS for each in (None, story.patient())} == set(Move)
+    living = story.patient()
+    story.by("first", Triaged("A1", Category.BLACK))
+    met = None, living, story.patient()
+    assert {move_of(each, act) for act in ACTS for each in met} == set(Move)
 
 
 @pytest.mark.parametrize("state", TripState)

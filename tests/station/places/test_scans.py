@@ -15,6 +15,7 @@ from station.incident.command.exceptions import exceptions
 from station.incident.command.health import Health
 from station.incident.errors import RefusedError
 from station.incident.events.base import Category, Role
+from station.incident.events.command import PlanPreferred, PlanStored
 from station.incident.events.patient import Assessed, Assessment, Described, Details
 from station.incident.events.places import ReceiverNamed, Room
 from station.incident.outlook import Outlook
@@ -78,7 +79,7 @@ def test_careful_work_through_every_place_never_warns(desk):
         ("treatment", "A100", "TT.CAT.RED"),
         ("loading", "TT.UNIT.M1", "A100", "TT.HOSP.MERCY", "TT.DEPART"),
         ("MERCY", "A100"),
-        (MORGUE, "A200", "A200", "A400"),
+        (MORGUE, "A200", "A200", "A400", "A400", "TT.CAT.BLACK"),
         (SHELTER, "A300", "A500", "A500", "TT.OUT"),
     ]
     assert [(t, c) for at, *texts in steps for t in texts if (c := codes(desk.scan(at, t)))] == []
@@ -225,6 +226,54 @@ def test_a_body_is_held_released_and_logged(desk):
     named = [e for e in desk.incident.patient("A100").events if "Driver" in repr(e.body)]
     assert [event.personal for event in named] == [True]
     assert codes(desk.scan(MORGUE, "A100")) == ["was_released"]
+    assert log(desk, logs.morgue_log)[0]["Remarks"] == "in the morgue, back after a release"
+    places.release_body(author(desk), ReceiverNamed("A100", "Examiner", "Undertaker"), "RINK")
+    assert log(desk, logs.morgue_log)[0]["Remarks"] == "released twice"
+
+
+def test_a_scanner_left_on_the_morgue_writes_nobody_off(desk):
+    assert codes(desk.scan(MORGUE, "A100")) == [] == cases(desk, Flag.LIVING_AT_MORGUE)
+    patient = desk.incident.patient("A100")
+    assert is_unaccounted_for(patient) and not patient.dead
+    desk.clock.advance(minutes=1)
+    assert [tag for tag, _ in cases(desk, Flag.LIVING_AT_MORGUE)] == ["A100"]
+    assert codes(desk.scan(MORGUE, "A200", "TT.CAT.RED")) == [Flag.LIVING_AT_MORGUE]
+    assert [codes(desk.scan("treatment", tag)) for tag in ("A100", "A200")] == [[], []]
+    assert cases(desk, Flag.LIVING_AT_MORGUE) == [] == log(desk, logs.morgue_log)
+    assert desk.scan(MORGUE, "A300", "TT.CAT.BLACK").message.endswith("Received as dead.")
+    assert desk.scan("morgue:VAN", "A300").message == "Received as dead. Was at morgue RINK."
+
+
+def test_a_patient_may_be_loaded_straight_from_collection_or_decon(desk):
+    desk.scan(POINT, "A100", "TT.CAT.RED")
+    desk.scan("decon", "A200", "TT.CAT.YELLOW")
+    assert [codes(desk.scan("loading", t)) for t in ("TT.UNIT.M1", "A100", "A200")] == [[]] * 3
+    assert [patient.flags for patient in desk.incident.patients.values()] == [(), ()]
+
+
+def test_whoever_skips_the_decon_that_others_from_there_had_is_asked_about(desk):
+    desk.scan(POINT, "A100", "A200", "A300", "A400", "A500")
+    desk.scan("collection:UPWIND", "B100")
+    desk.record(Assessed("A400", Assessment(contaminated=False)))
+    desk.scan("decon", "A100")
+    assert cases(desk, "missed_decon") == []
+    desk.scan("loading", "TT.UNIT.BUS1")
+    told = [codes(desk.scan("loading", tag)) for tag in ("A200", "A400", "B100")]
+    assert told == [["missed_decon"], [], []]
+    assert codes(desk.scan(SHELTER, "A300")) == ["missed_decon"]
+    desk.scan("treatment", "A500")
+    assert [tag for tag, _ in cases(desk, "missed_decon")] == ["A200", "A300", "A500"]
+    desk.scan("decon", "A300", "A500")
+    assert cases(desk, "missed_decon") == [("A200", "Others from collection CCP were washed")]
+
+
+def test_the_plan_sets_how_long_a_room_holds_and_a_patient_may_wait(desk):
+    limits = "limits = { room_minutes = 10, left_behind_minutes = 7 }"
+    desk.node.record(PlanStored("own", f'extends = "florida"\n{limits}'), PlanPreferred("own"))
+    desk.scan(TEAM, "TT.ROOM.1", "A100")
+    desk.clock.advance(minutes=8)
+    assert codes(desk.scan(TEAM, "A200")) == []
+    assert [tag for tag, _ in cases(desk, "not_brought_out")] == ["A100"]
 
 
 def test_the_uninjured_are_checked_in_and_out(desk):

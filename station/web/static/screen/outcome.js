@@ -101,7 +101,7 @@ export function drawOutcome(connection, shown) {
         cautions.map((text) => [" ", h("strong", text)]),
       ),
       offerButtons(shown, connection),
-      TRIAGING.includes(role) &&
+      (TRIAGING.includes(role) || (role === "morgue" && !cautions.length)) &&
         patient &&
         !patient.category &&
         !shown.offers?.length &&

@@ -78,6 +78,7 @@ def test_what_contradicts_the_chain_warns_where_it_is_scanned(desk, api):
     hand(api, None, "Diaz", tag="R200", evidence=True)
     assert [each.code for each in desk.scan("MERCY", "TT.BAG.R200").cautions] == ["evidence_astray"]
     assert hand(api, None, "Court", tag="R200", released=True)["codes"] == ["evidence_released"]
+    assert "No identification noted" in csv_rows(report_file(desk, "custody-log"))[-1]["Remarks"]
     assert hand(api, None, "Lee", tag="R999")["codes"] == ["bag_without_patient"]
     assert "control card" in hand(api, None, "Lee", tag="TT.DEPART", status=400)["detail"]
 

@@ -4,7 +4,7 @@ import { isPlace } from "../../places/words.js";
 import { labelOf } from "../../shared/looks.js";
 import { treated } from "../care.js";
 import { NO_UNIT, roomAt, roomOn } from "./loading.js";
-import { afterTriage, notSearched, scanAtPlace, withoutStop } from "./places.js";
+import { afterTriage, missedDecon, notSearched, scanAtPlace, withoutStop } from "./places.js";
 import { NO_TAG, normal, phrase, refused, stranger } from "./sketch.js";
 
 /** @typedef {import("./sketch.js").Sketch} Sketch */
@@ -90,6 +90,7 @@ export function scan(sketch, tag) {
     message = `${done}${phrase("on", now?.unit)}${phrase("for", now?.destination)}.`;
     warnings = [...rule.warnings, ...(rule.moved ? (known?.at_loading ?? []) : [])];
     if (rule.moved && known?.brief.searched === false) warnings.push(notSearched(sketch));
+    if (known?.state === "treatment") warnings.push(...missedDecon(sketch, known));
     if (!sketch.unit) warnings.push(NO_UNIT);
     if (rule.moved && sketch.unit) warnings.push(...roomOn(sketch, sketch.unit, known));
     if (rule.moved && destination) warnings.push(...roomAt(sketch, destination));
@@ -102,7 +103,7 @@ export function scan(sketch, tag) {
     message = sketch.find(tag)?.brief.status === "treatment" ? "In treatment." : "Scanned in.";
   }
   if (several) warnings.push(SEVERAL);
-  if (!known && !["treatment", "collection", "decon"].includes(role))
+  if (!known && !["treatment", "collection", "decon", "morgue"].includes(role))
     message += " This phone had not heard of this patient.";
   // The server knows best which incident and which spelling this scan was filed under.
   sketch.change(tag, { incident: `act:${sketch.act.number}` });

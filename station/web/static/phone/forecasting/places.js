@@ -32,21 +32,29 @@ const warning = (sketch, code) => ({ code, text: sketch.news.places?.warnings[co
 /** @param {Sketch} sketch */
 export const notSearched = (sketch) => warning(sketch, "not_searched");
 
+/** @param {Sketch} sketch @param {KnownPatient | undefined} known @returns {Warned[]} */
+export const missedDecon = (sketch, known) =>
+  known?.missed_decon && !known.brief.contaminated ? [warning(sketch, "missed_decon")] : [];
+
 /** @param {PatientBrief} patient */
 export const withoutStop = ({ flags }) => ({
   stop: null,
   flags: flags.filter((flag) => !Object.values(MISPLACED).includes(flag)),
 });
 
+/** @param {PatientBrief} patient */
+const isNewAtMorgue = ({ stop, category, dead, flags }) =>
+  stop?.role === "morgue" && !category && !dead && !flags.includes("living_at_morgue");
+
 /** @param {string} role @param {KnownPatient | undefined} known */
 function moveAt(role, known) {
   const patient = known?.brief;
   if (role === "collection") return "collect";
   if (role === "decon") return "decontaminate";
-  if (role === "morgue")
-    return !patient || patient.dead || patient.category === "black"
-      ? "receive_body"
-      : "receive_living";
+  if (role === "morgue") {
+    if (!patient || isNewAtMorgue(patient)) return "receive_new";
+    return patient.dead || patient.category === "black" ? "receive_body" : "receive_living";
+  }
   const urgent = (patient?.category ?? "green") !== "green" || patient?.trauma_alert;
   return urgent || patient?.tourniquets?.length || patient?.destination
     ? "check_in_injured"
@@ -100,7 +108,10 @@ export function scanAtPlace(sketch, tag) {
     return { message: where + (before?.dead ? " Recorded as dead." : ""), warnings };
   }
   warnIf(before?.contaminated && (before.decontamination ?? "none") === "none", "contaminated");
+  if (role === "shelter" && !was) warnings.push(...missedDecon(sketch, sketch.find(tag)));
   warnIf(role === "morgue" && was?.left, "was_released");
+  if (role === "morgue" && (!before || isNewAtMorgue(before)))
+    return { message: "A new tag: not yet recorded as dead.", warnings };
   const words =
     role === "morgue"
       ? ["Received as dead.", "NOT received as dead."]

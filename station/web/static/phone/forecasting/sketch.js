@@ -35,6 +35,7 @@ export function stranger(tag) {
     treatments: [],
     on_a_bus: [],
     brought_out: false,
+    missed_decon: false,
   });
 }
 
