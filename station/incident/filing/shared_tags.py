@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from station.incident.events.base import Event
 from station.incident.events.command import CautionGiven
-from station.incident.events.patient import Arrived, Entered, Loaded
+from station.incident.events.patient import Arrived, Entered, Loaded, PropertySeen, Unloaded
 from station.incident.events.places import Collected, PlaceScan
 from station.incident.filing.evidence import IDLE_MS, share_tags
 from station.incident.filing.filer import still_at_scene
@@ -21,7 +21,8 @@ from station.incident.patient import Flag, Patient
 from station.incident.picture import Picture
 
 SEVERAL_INCIDENTS = "several_incidents"
-_SCANS = Entered | Loaded | Arrived | PlaceScan
+# Every way in which a tag that is read changes a record.
+_SCANS = Entered | Loaded | Arrived | PlaceScan | Unloaded | PropertySeen
 
 
 class Doubt(NamedTuple):
@@ -99,13 +100,19 @@ def _with_a_shared_tag(home: Incident, other: Incident) -> Iterator[tuple[Patien
         patient, namesake = home.patients[tag], other.patients[tag]
         since_ms = began_ms if patient.first_seen.ms < began_ms else namesake.first_seen.ms
         scans = (event for event in patient.events if isinstance(event.body, _SCANS))
-        if patient.first_seen.ms < since_ms <= patient.last_seen.ms:
+        if patient.first_seen.ms < since_ms <= _last_read_ms(home, patient):
             # The record goes on while the tag has its next wearer.
             scan = next((event for event in scans if home.when(event).ms >= since_ms), None)
         else:
             scan = next(scans, None) if _continues(patient, namesake) else None
         if scan:
             yield patient, scan
+
+
+def _last_read_ms(incident: Incident, patient: Patient) -> int:
+    """An unloading or a bag does not count as seeing the patient."""
+    last = next((e for e in reversed(patient.events) if isinstance(e.body, _SCANS)), None)
+    return max(patient.last_seen.ms, incident.when(last).ms if last else 0)
 
 
 def _continues(patient: Patient, namesake: Patient) -> bool:
@@ -128,7 +135,7 @@ class _Wakings:
         for tag in incident.changed_since(self.version):
             self.by_tag.pop(tag, None)
             patient = incident.patients.get(tag)
-            if patient and patient.last_seen.ms - patient.first_seen.ms > IDLE_MS:
+            if patient and _last_read_ms(incident, patient) - patient.first_seen.ms > IDLE_MS:
                 self.by_tag[tag] = [
                     (before, event)
                     for before, event in pairwise(patient.events)
@@ -152,5 +159,5 @@ def _woken(home: Incident, other: Incident) -> Iterator[tuple[Patient, Event]]:
             if not (began_between and still_at_scene(other, at)):
                 continue
             # A hospital has every reason to scan its patient again next day.
-            if not isinstance(scan.body, Arrived) or share_tags(home, other):
+            if not isinstance(scan.body, Arrived | PropertySeen) or share_tags(home, other):
                 yield home.patients[tag], scan

@@ -105,3 +105,12 @@ def test_a_bag_that_goes_to_a_tags_earlier_wearer_warns(wire, collector):
     close(collector, new)
     assert warnings(door, "TT.BAG.A100") == ["several_incidents"]
     assert [case.tag for case in cases(collector, old, "two_incidents")] == ["A100"]
+
+
+def test_an_unloading_of_a_tags_next_wearer_puts_the_record_in_doubt(wire, collector):
+    old = opened(collector, "Yesterday")
+    warnings(station := wire.station("loading", collector), "TT.UNIT.M1", "A100", "TT.DEPART")
+    later(wire, hours=20)
+    warnings(station, "TT.UNLOAD", "A100")
+    opened(collector, "Today")
+    assert [case.tag for case in cases(collector, old, "two_incidents")] == ["A100"]
