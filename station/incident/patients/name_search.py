@@ -1,7 +1,7 @@
 """The one search by name: any part of a name in any script, and names that are spelled alike."""
 
 import re
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping
 from functools import lru_cache
@@ -124,7 +124,7 @@ class _Shelves(Generic[_Shelf]):
 class _Spellings:
     def __init__(self, words: Collection[str]) -> None:
         self._words, self._known = sorted(words), set(words)
-        self._sounds = _sounds(self._words)
+        self._forms = [_by_length(self._words, as_heard) for as_heard in (False, True)]
 
     def near(self, words: Collection[str]) -> dict[str, set[str]]:
         """For each, all that `_word_likeness` could find like it."""
@@ -132,13 +132,15 @@ class _Spellings:
         from rapidfuzz.process import cdist
 
         near = {word: self._short_or_long_forms(word) for word in words}
-        asked, width = sorted(words, key=len), len(self._words)
-        for start in range(0, len(asked) if width else 0, _BATCH):
-            batch = asked[start : start + _BATCH]
-            for forms, written in ((batch, self._words), (_sounds(batch), self._sounds)):
-                scores = cdist(forms, written, scorer=OSA.normalized_similarity)
-                for at in (scores.ravel() >= _ALIKE).nonzero()[0].tolist():
-                    near[batch[at // width]].add(self._words[at % width])
+        for as_heard, (written, of) in zip((False, True), self._forms, strict=True):
+            forms, asked = _by_length(list(words), as_heard)
+            for at in range(0, len(forms), _BATCH):
+                batch = forms[at : at + _BATCH]
+                start = bisect_left(written, len(batch[0]) * _ALIKE, key=len)
+                rivals = written[start : bisect_right(written, len(batch[-1]) / _ALIKE, key=len)]
+                scores = cdist(batch, rivals, scorer=OSA.normalized_similarity)
+                for hit in (scores.ravel() >= _ALIKE).nonzero()[0].tolist():
+                    near[asked[at + hit // len(rivals)]].add(of[start + hit % len(rivals)])
         return near
 
     def _short_or_long_forms(self, word: str) -> set[str]:
@@ -147,6 +149,13 @@ class _Spellings:
         start, end = (bisect_left(self._words, each) for each in (word, word + _LAST_CHARACTER))
         beginnings = (word[:length] for length in range(_SHORTEST_FORM, len(word)))
         return self._known.intersection(beginnings).union(self._words[start:end])
+
+
+def _by_length(words: list[str], as_heard: bool) -> tuple[list[str], list[str]]:
+    """Their forms from the shortest on, and the word that each is of."""
+    forms = _sounds(words) if as_heard else words
+    order = sorted(range(len(words)), key=list(map(len, forms)).__getitem__)
+    return [forms[each] for each in order], [words[each] for each in order]
 
 
 class _Descriptions:
@@ -176,6 +185,9 @@ class _Names:
                 self._with_join[join].append(words)
         self._words, self._joins = _Spellings(self._with_word), _Spellings(self._with_join)
         self._wholes = [("".join(words), words) for words in self._written]
+        self._of_length: defaultdict[int, list[tuple[str, _Name]]] = defaultdict(list)
+        for each in self._wholes:
+            self._of_length[len(each[0])].append(each)
         self._unspaced = [each for each in self._wholes if is_unspaced(each[0])]
         self._of_one_word = {words for words in self._written if len(words) == 1}
         self._long = {words for words in self._written if len(words) > _MOST_WORDS}
@@ -210,7 +222,7 @@ class _Names:
             scores = {
                 each: _spelled_alike(asked, each, each in respaced) for each in plain | respaced
             }
-            for each in self._holding(asked):
+            for each in self._holding(asked, whole):
                 scores[each] = max(scores.get(each, 0), _held(asked, each))
             found[asked] = {
                 name: score
@@ -225,13 +237,16 @@ class _Names:
         if len(asked) == 1 or len(asked) > _MOST_WORDS:
             return set[_Name]().union(*shared)
         enough = set[_Name]().union(*(a & b for a, b in combinations(shared, 2)))
-        with_initials = [self._with_word.get(word[0], set()) for word in asked]
-        for names in shared:
-            enough.update(
-                *(names & each for each in (self._of_one_word, self._long, *with_initials))
+        initials = set(filter(_is_initial, asked))
+        for index, names in enumerate(shared):
+            enough.update(names & self._of_one_word, names & self._long)
+            others = (word[0] for other, word in enumerate(asked) if other != index)
+            by_initial = set[_Name]().union(
+                *(names & self._with_word.get(e, set()) for e in others)
             )
-            if any(map(_is_initial, asked)):
-                enough.update(each for each in names if min(len(asked), len(each)) == 2)
+            if initials:
+                by_initial.update(e for e in names if not initials.isdisjoint([w[0] for w in e]))
+            enough.update(each for each in by_initial if min(len(asked), len(each)) == 2)
         return enough
 
     def _unlike(
@@ -257,15 +272,16 @@ class _Names:
             if any(w[1:] and not (w in like or w[0] in initials or w in joined) for w in name)
         }
 
-    def _holding(self, asked: _Name) -> list[_Name]:
+    def _holding(self, asked: _Name, whole: bool) -> list[_Name]:
         """All to which `_held` could give a score."""
-        held, joined = self._wholes if asked else [], "".join(asked)
+        letters, joined = sum(map(len, set(asked))), "".join(asked)
+        held = self._of_length.get(letters, []) if whole or not asked else self._wholes
         for word in sorted(asked, key=len, reverse=True):
             held = [each for each in held if word in each[0]]
-        held += (
-            [each for each in self._unspaced if each[0] in joined] if not joined.isascii() else []
+        unspaced = (
+            () if joined.isascii() else (each for each in self._unspaced if each[0] in joined)
         )
-        return [words for _, words in held]
+        return [words for _, words in (*held, *unspaced)]
 
 
 def _is_initial(word: str) -> bool:
@@ -318,13 +334,13 @@ def _spelled_alike(first: _Name, second: _Name, respace: bool = True) -> float:
 
 def _spacings(words: _Name, other: _Name) -> list[_Name]:
     """De la Cruz may be written Delacruz."""
-    words = words[:_MOST_WORDS]
+    words, longest = words[:_MOST_WORDS], max(map(len, other)) + 1
     return [words] + [
         (*words[:start], joined, *words[end:])
         for start, _ in enumerate(pairwise(words))
         for end in range(start + 2, min(start + 3, len(words)) + 1)
         for joined in ["".join(words[start:end])]
-        if any(_stands_for(joined, word) for word in other)
+        if len(joined) <= longest and any(_stands_for(joined, word) for word in other)
     ]
 
 
@@ -337,11 +353,13 @@ def _paired(first: _Name, second: _Name) -> float:
         return 0
     total, left, right = 0.0, set[int](), set[int]()
     for likeness, i, j in pairs:
+        if not likeness:
+            break
         if i not in left and j not in right:
             total += likeness
             left.add(i)
             right.add(j)
-    return total / len(left)
+    return total / min(len(first), len(second))
 
 
 @lru_cache(maxsize=CACHED_TEXTS)
