@@ -14,7 +14,7 @@ _APART = r"No link (to the collector for )?\d+ (s|min)"
 
 
 def test_every_page_tells_live_from_cut_off_from_lost_from_revoked(agency, desk, new_page):
-    site, card = agency.site, agency.person("chief", "command")
+    site, card = agency.site, agency.person("chief", "admin")
     collector, uplink = agency.collector(start=False), site.proxy()
     broker = f"mqtts://127.0.0.1:{uplink.port}"
     station = agency.station("treatment", "--broker", broker, start=False)
