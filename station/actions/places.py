@@ -50,8 +50,7 @@ def collect(by: Author, tag: str, place: str | None = None, room: Room | None = 
         before = draft.patient(tag)
         draft.step(Collected(tag, place, room))
         if before is None:
-            # It says nothing, but older machines then count the patient.
-            draft.add(Assessed(tag))
+            _show_to_older_machines(draft, tag)
         stop = before and before.trail.at(Role.COLLECTION)
         repeat = bool(stop and (stop.name, stop.room) == (place, room))
         where = f"in {room_words(room)}" if room else f"at {place_words(Role.COLLECTION, place)}"
@@ -108,6 +107,8 @@ def receive_body(by: Author, tag: str, place: str | None = None) -> Act:
         after = draft.known_patient(tag)
         if Flag.LIVING_AT_MORGUE in after.flags:
             return draft.record("NOT received as dead.", tag)
+        if before is None:
+            _show_to_older_machines(draft, tag)
         if after.is_new_at_morgue:
             return draft.record("A new tag: not yet recorded as dead.", tag, repeat=repeat)
         position = after.trail.here.position if after.trail.here else None
@@ -181,6 +182,11 @@ def after_triage(draft: Draft, tag: str) -> str:
     # The touch comes a second after the scan, and must not wipe its warning off the screen.
     draft.warn(cautions.of_act(patient, scan), patient.tag)
     return ""
+
+
+def _show_to_older_machines(draft: Draft, tag: str) -> None:
+    """It says nothing, but they then count the patient."""
+    draft.add(Assessed(tag))
 
 
 def _admit(draft: Draft, scan: BodyReceived | CheckedIn) -> bool:

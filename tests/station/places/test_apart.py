@@ -61,7 +61,8 @@ def test_two_rooms_and_two_releases_given_apart_are_both_kept():
 def test_a_machine_that_ignores_the_new_kinds_still_has_everyone(desk):
     desk.open()
     for place, tag in (("collection", "A1"), ("decon", "A2"), ("morgue", "A3"), ("shelter", "A4")):
-        desk.scan(place, f"{tag}00", *["TT.CAT.BLACK"] * (place == "morgue"))
+        desk.scan(place, f"{tag}00")
+    desk.scan("morgue", "A500", "TT.CAT.BLACK")
     older = Picture(
         structs.replace(event, body=Ignored()) if isinstance(event.body, places.KINDS) else event
         for event in desk.node.picture.events()
@@ -70,8 +71,9 @@ def test_a_machine_that_ignores_the_new_kinds_still_has_everyone(desk):
     assert [(p.status, p.assessment.decontamination) for _, p in found] == [
         ("treatment", None),
         ("treatment", "gross"),
-        ("morgue", None),
+        ("treatment", None),
         ("non_transport", None),
+        ("morgue", None),
     ]
 
 

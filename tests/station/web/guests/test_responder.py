@@ -219,7 +219,8 @@ def test_acts_that_are_accepted_after_later_ones_keep_their_place(
 
 
 def test_a_guest_at_the_morgue_releases_only_whom_they_scanned(machine, incident, phone_for):
-    machine.desk.scan("morgue", "M100")
+    machine.desk.checkpoint("morgue").assignment.choose(machine.desk.incident)
+    machine.desk.scan("morgue", "M100", "TT.CAT.BLACK")
     phone, other = phone_for(role="morgue"), phone_for("Bo Chen", "shelter")
     names = {"released_by": "SECRETBY", "received_by": "SECRETTO"}
     release = {"do": "release", "incident": incident, "tag": "M100", **names}
