@@ -57,6 +57,8 @@ class _Desk:
         return self.last.tag if self.last and act.at_s - self.last.at_s <= _CARD_S else None
 
     def meaning_of_tag(self, act: Act, armed: Act | None) -> str | None:
+        if {"card_expired", "belongings_ended"}.intersection(act.warnings):
+            return None
         if armed and act.at_s - armed.at_s <= _CARD_S:
             return armed.verb
         if self.bags_at_s is not None and act.at_s - self.bags_at_s <= MODE_S:
