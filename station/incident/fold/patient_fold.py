@@ -366,10 +366,11 @@ class _Fold:
 
     def landings(self) -> list[Landing]:
         ride, arrival = self.patient.ride, self.arrival
-        # A stub that was scanned after the arrival says nothing of the unit.
-        if not (ride and ride.unit and arrival) or self.before(arrival, ride.event):
+        if not (ride and ride.unit and arrival):
             return []
         there = self.patient.visits[0].hospital
+        if self.before(arrival, ride.event):
+            return route.after_a_false_arrival(self.patient, ride, self.around)
         landing = Landing(ride.unit, ride.event, ride.departure, arrival, there, ride.destination)
         return [landing, *route.on_the_other_unit(landing, self.late_load, self.around)]
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from station.incident.events.base import Event, Moment
 from station.incident.events.command import UnitAssigned, UnitCheckedIn
-from station.incident.events.patient import Disposition, Loaded
+from station.incident.events.patient import Arrived, Disposition, Loaded
 from station.incident.events.places import PlaceScan
 from station.incident.events.transport import Departed, Routed, UnitSelected
 from station.incident.fold.clocks import Clocks
@@ -118,6 +118,20 @@ def on_the_other_unit(landing: Landing, load: Event | None, around: Surroundings
             if isinstance(event.body, Departed) and before(load, event):
                 other = landing._replace(unit=unit, load=load, departure=event, destination=None)
                 return [other] if before(event, landing.arrival) else []
+    return []
+
+
+def after_a_false_arrival(patient: Patient, ride: Ride, around: Surroundings) -> list[Landing]:
+    """A stub that was scanned after the arrival says nothing of the unit.
+
+    But if they then turn up at another hospital, that first arrival may have been a wrong number.
+    """
+    if ride.unit and ride.departure and at_two_hospitals(patient):
+        there = patient.visits[1].hospital
+        for event in patient.events:
+            is_there = isinstance(event.body, Arrived) and event.body.hospital == there
+            if is_there and around.clocks.before(ride.departure, event):
+                return [Landing(ride.unit, ride.event, ride.departure, event, there, there)]
     return []
 
 

@@ -148,3 +148,11 @@ def test_a_tag_warns_if_a_restart_has_lost_the_card_or_the_mode_before_it(scene,
         station.checkpoint.attempt(lambda: station.checkpoint.belongings.switch(True))
     warning = "card_expired" if card else "belongings_ended"
     assert [codes(station.start().scan("1001")) for _ in range(2)] == [[warning], []]
+
+
+def test_an_arrival_speaks_for_the_unit_though_a_wrong_number_came_before_it(scene):
+    scene.scan("BBB", "1001")
+    scene.scan("loading", M1, "1001", "1002", AAA, DEPART)
+    scene.scan("AAA", "1001")
+    scene.wire.clock.advance(minutes=6)
+    assert scene.way("1002") == ("en_route", "M1", "AAA", "probably_arrived")
