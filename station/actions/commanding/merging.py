@@ -1,6 +1,7 @@
 """Lines that two incidents both have. Left alone, the later word would stand for both."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from station.incident.command.plan import Plan
 from station.incident.events.operations import (
@@ -59,7 +60,7 @@ def _requests(picture: Picture, sides: tuple[Side, ...]) -> Iterator[EntryBody]:
 def _searches(first: Incident, second: Incident) -> Iterator[EntryBody]:
     theirs = {each.key: each.record for each in searches_of(second)}
     for ours in (each for each in searches_of(first) if each.key in theirs):
-        values = {}
+        values: dict[str, Any] = {}
         for stage in ("primary", "secondary"):
             behind, ahead = sorted(
                 (ours.record, theirs[ours.key]), key=lambda it: _PROGRESS.index(getattr(it, stage))
