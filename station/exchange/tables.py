@@ -7,6 +7,7 @@ import logging
 import re
 import unicodedata
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import zip_longest
 
@@ -73,7 +74,53 @@ def read_table(
     Hidden rows are left out only if `on_hidden` is there to be told: a filter must lose no patient.
     `is_remark` is asked of each row that has one text only, such as a heading within the table.
     """
-    header = _only_header(_grids(data), columns)
+    header, *others = _headers(_grids(data), columns)
+    if others:
+        raise RefusedError(
+            f"the sheets {header.grid.sheet!r} and {others[0].grid.sheet!r} both hold such a "
+            "table; delete or hide one"
+        )
+    return _table(header, columns, on_hidden, on_unknown, is_remark)
+
+
+def read_sheets(
+    data: bytes,
+    columns: Sequence[Column],
+    on_unknown: Callable[[str], None],
+    is_remark: Callable[[str], bool],
+) -> dict[str, list[Row]]:
+    """As `read_table`, of each visible sheet with the columns. The only one has no title."""
+    grids = _grids(data)
+    headers, tables = _headers(grids, columns), {}
+    for header in headers:
+        title = (header.grid.sheet or "") if len(headers) > 1 else ""
+        with in_sheet(title):
+            tables[title] = _table(header, columns, None, on_unknown, is_remark)
+    read = {header.grid.sheet for header in headers}
+    for grid in grids:
+        if grid.sheet not in read and sum(any(c.text for c in row) for row in grid.rows) > 1:
+            on_unknown(f"the sheet {grid.sheet!r} holds no such table and was left out")
+    return tables
+
+
+@contextmanager
+def in_sheet(title: str) -> Iterator[None]:
+    """A row's number does not say where it is in a workbook."""
+    try:
+        yield
+    except RefusedError as error:
+        if not title:
+            raise
+        raise RefusedError(f"sheet {title!r}, {error}") from error
+
+
+def _table(
+    header: _Header,
+    columns: Sequence[Column],
+    on_hidden: Callable[[str], None] | None,
+    on_unknown: Callable[[str], None],
+    is_remark: Callable[[str], bool],
+) -> list[Row]:
     for name in filter(None, header.names):
         rivals = [h for h, each in zip(header.headings, header.names, strict=True) if each == name]
         if len(rivals) > 1:
@@ -117,7 +164,7 @@ def _grids(data: bytes) -> list[Grid]:
     return list(delimited_grids(data))
 
 
-def _only_header(grids: list[Grid], columns: Sequence[Column]) -> _Header:
+def _headers(grids: list[Grid], columns: Sequence[Column]) -> list[_Header]:
     required = ", ".join(column.name for column in columns if column.required)
     headers = [header for grid in grids if (header := _best_header(grid, columns))]
     if not headers:
@@ -131,12 +178,7 @@ def _only_header(grids: list[Grid], columns: Sequence[Column]) -> _Header:
             f"it needs {required}"
         )
     filled = [header for header in headers if not header.missing and _has_rows(header)]
-    if best.grid.sheet and len(filled) > 1:
-        raise RefusedError(
-            f"the sheets {filled[0].grid.sheet!r} and {filled[1].grid.sheet!r} both hold such a "
-            "table; delete or hide one"
-        )
-    return filled[0] if best.grid.sheet and filled else best
+    return filled if best.grid.sheet and filled else [best]
 
 
 def _has_rows(header: _Header) -> bool:

@@ -67,6 +67,9 @@ def _airline_given_name(text: str, titles: list[str]) -> str:
 
 def _untitled(text: str, titles: list[str]) -> str:
     words = text.split()
+    # The first title of "Mr and Mrs Dale" says nothing of the row.
+    if {"and", "&"} & {word.casefold() for word in words}:
+        return " ".join(words)
     for end in (0, -1):
         while words and (word := words[end].casefold().rstrip(".")) in _TITLES:
             if word in _ALSO_NAMES:

@@ -2,14 +2,17 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Callable
 from datetime import date
+
+from msgspec import structs
 
 from station.exchange.grid import Cell
 from station.exchange.manifest.births import age_by_year, birth_dates
 from station.exchange.manifest.names import Written, name_in
 from station.exchange.rosters import line_of
 from station.exchange.rows import CellQuestionError, Row
-from station.exchange.tables import Column, read_table
+from station.exchange.tables import Column, in_sheet, read_sheets
 from station.exchange.written_ages import age_and_sex
 from station.incident.errors import RefusedError
 from station.incident.events.patient import Details
@@ -107,6 +110,7 @@ _REMARK = re.compile(
     r"|(first|business|economy) class:?",
     re.IGNORECASE,
 )
+_SEVERAL = re.compile(r"[&+]| (and|und|plus|family)\b|\bx ?\d", re.IGNORECASE)
 _NO_AGE = re.compile(r"adult|child|infant|adt|chd|inf|nan|null|tbd", re.IGNORECASE)
 _NO_SEX = re.compile(
     r"not (stated|specified|known|given)|prefer not.*|undisclosed|unspecified|nan|null"
@@ -124,15 +128,56 @@ def read_manifest(data: bytes, today: date) -> tuple[list[Listed], list[str]]:
             remarks.append(repr(text[:40]))
         return found
 
-    rows = read_table(data, _COLUMNS, on_unknown=notes.append, is_remark=is_remark)
-    if len(rows) > MOST_NAMES:
+    tables = read_sheets(data, _COLUMNS, notes.append, is_remark)
+    if sum(map(len, tables.values())) > MOST_NAMES:
         raise RefusedError(f"a list has {MOST_NAMES:,} names at most; divide it")
+    sheets, of_rows = {}, list[str]()
+    for title, rows in tables.items():
+        with in_sheet(title):
+            sheets[title], said = _people_in(rows, today, is_remark)
+        of_rows += [f"sheet {title!r}: {each}" if title else each for each in said]
+    if remarks:
+        notes.append(f"these lines were taken for headings or totals: {some_of(remarks)}")
+    people = sheets[""] if "" in sheets else _together(sheets, notes)
+    return people, list(dict.fromkeys(notes + of_rows))
+
+
+def _together(sheets: dict[str, list[Listed]], notes: list[str]) -> list[Listed]:
+    """A sheet for each class is one list. A second copy of the list is not more people."""
+    people: list[Listed] = []
+    first_in: dict[frozenset[str], str] = {}
+    for title, listed in sheets.items():
+        names = {frozenset(name_words(each.name)): each.name for each in listed}
+        again = [words for words in names if words in first_in]
+        if again and 2 * len(again) > min(len(names), len(sheets[first_in[again[0]]])):
+            raise RefusedError(
+                f"the sheets {first_in[again[0]]!r} and {title!r} have mostly the same names; "
+                "delete or hide one"
+            )
+        if again:
+            twice = some_of([repr(names[words]) for words in again])
+            notes.append(
+                f"sheet {title!r}: these are on another sheet too, and count twice: {twice}"
+            )
+        first_in = dict.fromkeys(names, title) | first_in
+        for each in listed:
+            note = ", ".join(filter(None, (f"sheet {title}", each.note)))
+            people.append(structs.replace(each, note=note[:_MAX_CHARS]))
+    read = [f"{title!r} ({len(listed)})" for title, listed in sheets.items()]
+    notes.append(f"these sheets were read as one list: {some_of(read)}")
+    return people
+
+
+def _people_in(
+    rows: list[Row], today: date, is_remark: Callable[[str], bool]
+) -> tuple[list[Listed], list[str]]:
+    notes = []
     written = [(row, name_in(row)) for row in rows]
     named = [(row, each) for row, each in written if each.name and not is_remark(each.name)]
     if not named:
         raise RefusedError("no row has a name; fill in the column name")
-    if remarks:
-        notes.append(f"these lines were taken for headings or totals: {some_of(remarks)}")
+    if several := [repr(each.name[:60]) for _, each in named if _SEVERAL.search(each.name)]:
+        notes.append(f"each of these counts as one person, but may be more: {some_of(several)}")
     if blank := [str(row.number) for row, each in written if not each.name]:
         notes.append(f"these rows have no name and were left out: {some_of(blank)}")
     births = birth_dates([row for row, _ in named], today)

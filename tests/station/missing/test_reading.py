@@ -103,6 +103,40 @@ def test_a_workbook_with_a_title_real_dates_and_a_hidden_row():
     assert notes == []
 
 
+def workbook(**sheets):
+    book, file = openpyxl.Workbook(), io.BytesIO()
+    for title, text in sheets.items():
+        sheet = book.create_sheet(title)
+        for line in text.split("|"):
+            sheet.append(line.split(","))
+    book.save(file)
+    return read_manifest(file.getvalue(), TODAY)
+
+
+def test_a_sheet_for_each_class_is_one_list_and_none_is_left_out_unsaid():
+    first = "Name|Ann Berg|Li Wei"
+    people, notes = workbook(A=first, B="Pupil,Age|Li Wei,9|Per Lund,9", Helpers="Who|Tom Holt")
+    assert [(each.name, each.note) for each in people] == [
+        *(("Ann Berg", "sheet A"), ("Li Wei", "sheet A")),
+        *(("Li Wei", "sheet B"), ("Per Lund", "sheet B")),
+    ]
+    assert notes == [
+        "the sheet 'Helpers' holds no such table and was left out",
+        "sheet 'B': these are on another sheet too, and count twice: 'Li Wei'",
+        "these sheets were read as one list: 'A' (2), 'B' (2)",
+    ]
+    with pytest.raises(RefusedError, match="'A' and 'Sorted' have mostly the same names"):
+        workbook(A=first, Sorted="Name|Wei Li|Ann Berg")
+    with pytest.raises(RefusedError, match="sheet 'B', row 2, column birth date"):
+        workbook(A=first, B="Name,DOB|Per Lund,31/31/1990")
+
+
+def test_a_row_that_may_be_several_people_is_pointed_out():
+    people, [note] = read("Name\nMr and Mrs Dale\nAnn Berg + infant\nSandy Anderson")
+    assert (people[0].name, people[0].sex) == ("Mr and Mrs Dale", None)
+    assert note.endswith("may be more: 'Mr and Mrs Dale', 'Ann Berg + infant'")
+
+
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
