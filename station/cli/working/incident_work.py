@@ -8,6 +8,7 @@ from pathlib import Path
 from msgspec import structs
 
 from station.actions import incidents
+from station.actions.closing import others_unaccounted
 from station.cli.choosing import one_incident
 from station.cli.listing import plain, print_rows
 from station.incident.alerts.standing import standings_of
@@ -95,12 +96,15 @@ def close(data: Path, choice: str | None) -> None:
     with Node.for_command(data, keep=keep_open) as node:
         chosen = _chosen(node, choice)
         on_alert = [name for name, x in standings_of(node.picture, chosen).items() if x.on_alert]
+        others = others_unaccounted(node, chosen.id)
         incident, was_open = incidents.close(node, chosen.id, None)
     print(
         f"Closed {_called(incident)}." if was_open else f"{_called(incident)} was closed already."
     )
     if on_alert:
         print(f"That stands down {', '.join(on_alert)}. The running collector tells them.")
+    for text in others:
+        print(text)
     missing = unaccounted_for(incident.patients.values())
     print(f"Unaccounted for: {len(missing)} of {len(incident.patients)}.")
     if missing:

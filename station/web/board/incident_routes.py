@@ -1,5 +1,6 @@
 """The API for incidents: their life, their counts and what needs attention."""
 
+from dataclasses import dataclass
 from typing import Annotated
 
 from fastapi import APIRouter, Query
@@ -7,6 +8,7 @@ from pydantic import Field
 
 from station.actions import command, incidents
 from station.actions.acts import Act
+from station.actions.closing import others_unaccounted
 from station.incident.events.lifecycle import IncidentInfo
 from station.incident.patients.definitions import unaccounted_for
 from station.web.board import overview
@@ -23,6 +25,13 @@ router = APIRouter(prefix="/api/v1/incidents", tags=["Incidents"], responses=REF
 
 _Reader = Annotated[Visitor, needs(*ANYONE)]
 _Commander = Annotated[Visitor, needs(Permission.COMMAND)]
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Unaccounted(PatientList):
+    """`others` tells Command of teams at work, and of listed people who are not found."""
+
+    others: list[str]
 
 
 class IncidentFields(Request):
@@ -90,13 +99,15 @@ def unaccounted(
     incident: IncidentId,
     services: Running,
     visitor: Annotated[Visitor, needs(*PATIENTS, personal=True)],
-) -> PatientList:
+) -> Unaccounted:
     """Patients with neither an arrival nor a disposition."""
     with scene_of(services, incident) as scene:
         patients, hospitals = list(scene.incident.patients.values()), scene.picture.hospitals
     missing = unaccounted_for(patients)
     rows = [row_of(p, hospitals, scene.now, named=visitor.sees_details_of(p)) for p in missing]
-    return PatientList(len(rows), rows)
+    commands = visitor.may(Permission.COMMAND)
+    others = others_unaccounted(services.node, incident) if commands else []
+    return Unaccounted(len(rows), rows, others=others)
 
 
 @router.post("/{incident}/close")
@@ -104,7 +115,7 @@ def close_incident(
     incident: IncidentId,
     services: Running,
     visitor: Annotated[Visitor, needs(Permission.COMMAND, personal=True)],
-) -> PatientList:
+) -> Unaccounted:
     """Answers with who is unaccounted for. Hospitals' scans still attach afterwards."""
     incidents.close(services.node, incident, visitor.name)
     return unaccounted(incident, services, visitor)

@@ -87,11 +87,14 @@ function particulars(shown) {
 
 async function close() {
   const base = api();
-  /** @returns {Promise<PatientList>} */
+  /** @returns {Promise<OfIncident<"unaccounted">>} */
   const fetchMissing = () => send("GET", `${base}/unaccounted`);
-  /** @param {PatientList} list */
-  const facts = ({ patients }) => patients.map(({ tag }) => `${tag} is unaccounted for.`);
-  /** @param {PatientList} list */
+  /** @param {OfIncident<"unaccounted">} list */
+  const facts = ({ patients, others }) => [
+    ...patients.map(({ tag }) => `${tag} is unaccounted for.`),
+    ...others,
+  ];
+  /** @param {OfIncident<"unaccounted">} list */
   const confirm = ({ total }) =>
     total ? `Close the incident with ${total} unaccounted for` : "Close the incident";
   const missing = await fetchMissing();
@@ -112,8 +115,8 @@ async function close() {
   });
 }
 
-/** @param {PatientList} list */
-function unaccountedFor({ total, patients }) {
+/** @param {OfIncident<"unaccounted">} list */
+function unaccountedFor({ total, patients, others }) {
   const unscanned = sum(state.counts.ribbons ?? {}) - sum(state.counts.scanned_at_scene);
   const onAlert = state.alerts.recipients.filter((each) => each.stage !== "stand_down");
   const rows = patients
@@ -136,6 +139,7 @@ function unaccountedFor({ total, patients }) {
           : "Every scanned patient is accounted for",
       ),
     ),
+    others.map((text) => h("p.notice.warn", text)),
     unscanned > 0 && h("p", `Triage reported ${unscanned} more than were ever scanned.`),
     total > 0 && table("Unaccounted for", ["Tag", "Category", "Last known"], rows, "of-several"),
     onAlert.length > 0 &&
