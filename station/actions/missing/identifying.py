@@ -43,11 +43,17 @@ def tell_kin(by: Author, told: KinTold, when: str | None) -> Act:
     with drafting(by) as draft:
         incident = unpurged(draft.incident)
         patient = draft.known_patient(told.patient)
-        if any(each.told.id == told.id for each in roll_of(by.node, by.key).tellings(patient)):
+        roll = roll_of(by.node, by.key)
+        if any(each.told.id == told.id for each in roll.tellings(patient)):
             return _KNOWN
         at = kin.time_told(when, draft.filer.now, incident.zone()) if when else None
         name, dead = patient.details.name, patient.dead
-        draft.add(structs.replace(told, patient=patient.tag, at=at, name=name, of_death=dead))
+        matches = tuple(each.id for each in roll.confirmed_as((patient.tag, None)))
+        draft.add(
+            structs.replace(
+                told, patient=patient.tag, at=at, name=name, of_death=dead, identified_as=matches
+            )
+        )
         unsure = Caution("unidentified", "Nobody has confirmed who this patient is.")
         cautions = () if patient.details.identity_confirmed else (unsure,)
         return draft.record("Recorded that the next of kin were told.")._replace(cautions=cautions)

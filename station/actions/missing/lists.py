@@ -7,9 +7,11 @@ from typing import NamedTuple
 from msgspec import structs
 
 from station.actions.acts import Act, Author, drafting
+from station.actions.missing.looking import roll_of
 from station.exchange.manifest.reading import read_manifest, some_of
 from station.incident.errors import NotFoundError, RefusedError
 from station.incident.events.reunification import Listed
+from station.incident.patients.cautions import Caution
 from station.incident.reunification import lists
 from station.incident.reunification.centre import unpurged
 from station.incident.reunification.lists import Revision
@@ -68,8 +70,13 @@ def remove_list(by: Author, title: str) -> Act:
     with drafting(by) as draft:
         known = lists.lists_of(unpurged(draft.incident))
         people = known[title := lists.known_title(known, title)].values()
+        roll = roll_of(by.node, by.key)
+        verdicts = (each for id_ in known[title] for each in roll.verdicts(id_).items())
+        tags = sorted({tag for (tag, _), verdict in verdicts if tag and verdict.same})
+        text = f"The names that it confirmed stay on {some_of(tags)}. Correct any that are wrong."
         draft.add(*lists.changes(title, [], people))
-        return draft.record(f"Removed a list of {counted(len(people), 'name')}.")
+        act = draft.record(f"Removed a list of {counted(len(people), 'name')}.")
+        return act._replace(cautions=(Caution("names_stay", text),) if tags else ())
 
 
 def _in_words(revision: Revision, replace: bool) -> str:
@@ -88,6 +95,8 @@ def _warnings(revision: Revision, replace: bool) -> Iterator[str]:
 
     if renamed := [f"{a.name!r} to {b.name!r}" for a, b in revision.corrected if a.name != b.name]:
         yield f"taken for corrections of one person's name: {some_of(renamed)}"
+    if others := [b for a, b in revision.corrected if a.name == b.name and not lists.agree(a, b)]:
+        yield f"taken for the same person, with another age, sex or birth date: {names(others)}"
     if revision.absent:
         fate = "are removed" if replace else "stay on the list unless it is replaced"
         yield f"these are not in the file, and {fate}: {names(revision.absent)}"

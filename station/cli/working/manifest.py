@@ -117,7 +117,9 @@ def remove_manifest(
     from station.actions.missing.lists import remove_list
 
     with _in_incident(data, incident, "manifest remove") as (by, _):
-        print(remove_list(by, title).message)
+        done = remove_list(by, title)
+    print(done.message)
+    show_warnings(each.text for each in done.cautions)
 
 
 @contextmanager

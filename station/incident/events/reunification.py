@@ -129,6 +129,8 @@ class KinTold(Body, frozen=True, tag="kin_told"):
     # The patient's name at the time, and whether they were dead.
     name: Line | None = None
     of_death: bool = False
+    # The reports and listed people as whom they were confirmed. Namesakes differ only in this.
+    identified_as: tuple[Name, ...] = ()
 
     def subjects(self) -> tuple[Subject, ...]:
         return (("kin", self.patient),)

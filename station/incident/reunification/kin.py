@@ -1,6 +1,7 @@
 """Who told a patient's next of kin, and when."""
 
 import re
+from collections.abc import Callable
 from datetime import datetime, timedelta, tzinfo
 from typing import NamedTuple
 
@@ -20,12 +21,21 @@ class Telling(NamedTuple):
     event: Event
     told: KinTold
     at: Moment
+    # Why what the family was told may no longer be true.
+    outdated: str | None
 
 
-def tellings(events: list[Event], when: When) -> list[Telling]:
-    """Oldest first."""
+def tellings(
+    events: list[Event], when: When, patient: Patient, is_taken_back: Callable[[str], bool]
+) -> list[Telling]:
+    """Oldest first. `is_taken_back` is asked of each match that stood when they were told."""
     found = [
-        Telling(event, body, when(event) if body.at is None else Moment(body.at))
+        Telling(
+            event,
+            body,
+            when(event) if body.at is None else Moment(body.at),
+            _outdated(body, patient, any(map(is_taken_back, body.identified_as))),
+        )
         for event in events
         if isinstance(body := event.body, KinTold)
     ]
@@ -34,13 +44,14 @@ def tellings(events: list[Event], when: When) -> list[Telling]:
 
 def is_owed(told: list[Telling], patient: Patient) -> bool:
     """Whether a death is untold, or all that was told is outdated."""
-    return bool(patient.dead or told) and all(outdated(each.told, patient) for each in told)
+    return bool(patient.dead or told) and all(each.outdated for each in told)
 
 
-def outdated(told: KinTold, patient: Patient) -> str | None:
-    """Why what the family was told may no longer be true."""
+def _outdated(told: KinTold, patient: Patient, unmatched: bool) -> str | None:
     if set(name_words(told.name or "")) != set(name_words(patient.details.name or "")):
         return f"They were told of {told.name or 'someone unnamed'}. The name has changed since."
+    if unmatched:
+        return "The match on which they were told has been taken back. It may be the wrong family."
     if told.of_death and not patient.dead:
         return "They were told of a death, and this patient now counts as living."
     if patient.dead and not told.of_death:

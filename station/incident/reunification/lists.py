@@ -92,9 +92,9 @@ def revision_of(
     known = _title_like(lists, title)
     if chosen:
         title = known or title
-        pairs = _pairs(rows, lists.get(title, {}).values())
+        pairs = _pairs(rows, lists.get(title, {}).values(), replace)
     else:
-        tried = {each: _pairs(rows, people.values()) for each, people in lists.items()}
+        tried = {each: _pairs(rows, people.values(), replace) for each, people in lists.items()}
         same = [
             each
             for each, found in tried.items()
@@ -160,7 +160,7 @@ def _words(listed: Listed) -> tuple[str, ...]:
     return tuple(sorted(name_words(listed.name)))
 
 
-def _pairs(rows: Sequence[Listed], listed: Collection[Listed]) -> dict[int, Listed]:
+def _pairs(rows: Sequence[Listed], listed: Collection[Listed], replace: bool) -> dict[int, Listed]:
     """By the number of each row that is already on the list: who it is there."""
     new, old = dict(enumerate(rows)), dict(enumerate(listed))
     pairs: dict[int, Listed] = {}
@@ -180,9 +180,9 @@ def _pairs(rows: Sequence[Listed], listed: Collection[Listed]) -> dict[int, List
         return name_likeness(first.name, second.name)
 
     pair_by(lambda each: structs.replace(each, id=None, struck=False), lambda *_: True)
-    pair_by(lambda each: each.reference and (_words(each), each.reference), _agree)
-    pair_by(lambda each: each.birth_dates and (_words(each), each.birth_dates), _agree)
-    pair_by(_words, _agree)
+    pair_by(lambda each: each.reference and (_words(each), each.reference), agree)
+    pair_by(lambda each: each.birth_dates and (_words(each), each.birth_dates), agree)
+    pair_by(_words, agree)
     sure = dict(pairs)
     pair_by(lambda each: each.reference, alike)
     pair_by(_words, lambda *_: True)
@@ -191,11 +191,11 @@ def _pairs(rows: Sequence[Listed], listed: Collection[Listed]) -> dict[int, List
         by_name = {each.name: index for index, each in old.items()}
         for number, row in new.items():
             like = [by_name[name] for name in matches[row.name] if by_name[name] in old]
-            if len(like) == 1 and _agree(row, old[like[0]]):
+            if len(like) == 1 and agree(row, old[like[0]]):
                 pairs[number] = old.pop(like[0])
     # In a few late additions, Joan Smith is no correction of John Smith.
-    return pairs if 2 * len(pairs) > len(listed) else sure
+    return pairs if (sure or replace) and 2 * len(pairs) > len(listed) else sure
 
 
-def _agree(first: Listed, second: Listed) -> bool:
+def agree(first: Listed, second: Listed) -> bool:
     return not differences(traits_listed(first), traits_listed(second))

@@ -134,7 +134,12 @@ class Roll:
     def tellings(self, patient: Patient) -> list[kin.Telling]:
         tags = patient.tag, *patient.other_ids
         events = [event for tag in tags for event in self._told.get(tag, ())]
-        return kin.tellings(events, self.when) if events else []
+
+        def is_taken_back(id_: str) -> bool:
+            # After a move, or once its list is removed, a match is out of sight and not undone.
+            return id_ in self.sought and not self._confirmations(id_, (patient.tag, None))
+
+        return kin.tellings(events, self.when, patient, is_taken_back) if events else []
 
     def verdict(self, id_: str, key: Key) -> Verdict | None:
         """A "not them" lapses when a name changes, so that the pair is proposed again."""
@@ -157,7 +162,7 @@ class Roll:
                 found[key] = verdict
         return found
 
-    def confirmed_as(self, key: Key, besides: str) -> list[Sought]:
+    def confirmed_as(self, key: Key, besides: str = "") -> list[Sought]:
         others = (self.sought[each] for each in sorted(self._about.get(key, ())) if each != besides)
         return [each for each in others if not each.struck and self._confirmations(each.id, key)]
 

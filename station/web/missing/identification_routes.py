@@ -180,10 +180,8 @@ def _case(roll: Roll, person: Person) -> Case:
     assert isinstance(patient, Patient)
     tellings = roll.tellings(patient)
     told = [
-        TellingView(
-            t.id, t.told_by, t.kin, t.relation, time_of(at), event.who, kin.outdated(t, patient)
-        )
-        for event, t, at in tellings
+        TellingView(t.id, t.told_by, t.kin, t.relation, time_of(at), event.who, outdated)
+        for event, t, at, outdated in tellings
     ]
     return Case(seen_view(roll, person), doubt, told, kin.is_owed(tellings, patient))
 

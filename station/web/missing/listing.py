@@ -15,7 +15,7 @@ _ORDER = ("possibly_found", "not_found", "found", "struck")
 
 @dataclass(frozen=True, slots=True)
 class ListCounts:
-    """`in_doubt` were confirmed and must be checked again. The struck off are in no other count."""
+    """`in_doubt` were confirmed or struck off, and must be checked again."""
 
     found: int
     possibly_found: int

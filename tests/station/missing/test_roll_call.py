@@ -267,7 +267,8 @@ def test_a_corrected_list_keeps_its_matches_and_loses_nobody_unasked(office):
     done = office.take(corrected, "bus v2")
     assert done.act.message == "1 added, 2 corrected, 1 listed already."
     assert "'Jon Smith' to 'John Smith'" in done.warnings[0]
-    assert "'Per Lund'" in done.warnings[1]
+    assert "'Mia Wong'" in done.warnings[1]
+    assert "'Per Lund'" in done.warnings[2]
     assert office.picture() == ["A1", ["A2"], ["A3"], [], []]
     office.decide(1, "A2")
     assert office.details("A2").name == "Jon Smith"

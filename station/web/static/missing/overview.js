@@ -3,6 +3,7 @@
 import { api, may, page, state } from "../board/live.js";
 import { card } from "../board/parts.js";
 import { h } from "../shared/dom.js";
+import { counted } from "../shared/words.js";
 import { Asking } from "./asking.js";
 import { STATES } from "./sides.js";
 
@@ -13,8 +14,7 @@ const counts = new Asking();
 
 /** @param {number} number */
 export const doubtNotice = (number) =>
-  number > 0 &&
-  h("p.notice.warn", `${number} confirmed ${number === 1 ? "match is" : "matches are"} in doubt.`);
+  number > 0 && h("p.notice.warn", `${counted(number, "name")} in doubt: check again.`);
 
 export function missingCard() {
   if (!(may("command") && state.in_use?.includes("missing"))) return null;

@@ -152,20 +152,25 @@ function row(person, severalLists, reload) {
         // What has become of a mere candidate must not be read as this person's fate.
         standing === "found"
           ? [seenMarks(seen), h("div", seen.location)]
-          : h("i.quiet", " (not confirmed)"),
+          : h(
+              "i.quiet",
+              seen.patient ? " (not confirmed)" : " (in the centre’s log, not confirmed)",
+            ),
         h("div.quiet", rivals.filter(Boolean).join(" ")),
       ],
       doubt && h("p.doubt", doubt),
     ),
     h(
       "td",
-      struck ? button("Put back", strike) : button("Check", () => check(person, strike, reload)),
+      struck && !doubt
+        ? button("Put back", strike)
+        : button("Check", () => check(person, strike, reload)),
     ),
   );
 }
 
 /** @param {ListedPerson} person @param {() => Promise<void>} strike @param {() => Promise<void>} reload */
-function check({ sought }, strike, reload) {
+function check({ sought, state: standing }, strike, reload) {
   const [url, head] = [api(`/sought/${sought.id}/candidates`), h("div", soughtSide(sought))];
   const comparison = new Comparison({
     incident: state.incident ?? "",
@@ -182,12 +187,12 @@ function check({ sought }, strike, reload) {
     onDecided: reload,
   });
   const strikeOff = button(
-    "Strike off: was not there",
+    standing === "struck" ? "Put back on the list" : "Strike off: was not there",
     () => {
       dialog.close();
       return strike();
     },
-    { deliberate: true },
+    { deliberate: standing !== "struck" },
   );
   const dialog = modal(
     "Who is this?",
