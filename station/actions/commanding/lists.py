@@ -67,7 +67,11 @@ def state_search(by: Author, area: str, edit: Edit) -> Act:
             text = "Its primary search is not recorded as done. Undo if this was the primary."
             draft.warn([Caution("no_primary_search", text)])
         stages = (f"{each} {values[each]}" for each in ("primary", "secondary") if values.get(each))
-        said = "removed" if values["removed"] else ", ".join(stages).replace("_", " ") or "saved"
+        said = (
+            "removed"
+            if values["removed"]
+            else ", ".join(stages).replace("under_way", "begun") or "saved"
+        )
         return saved(draft, changed, f"{area}: {said}.")
 
 

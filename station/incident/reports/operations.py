@@ -42,7 +42,7 @@ def improvement_plan(source: Source) -> Table:
 
 
 def _resources(source: Source) -> Table:
-    headings = ("Plan", "Asked for", "On the way", "Here", "Released", "To ask for")
+    headings = ("Plan", "Asked for", "En route", "Here", "Released", "To ask for")
     columns = [
         Column("Resource", 46),
         *(Column(each, 18, "number") for each in headings),
@@ -128,7 +128,7 @@ def _searches(source: Source) -> Table:
     def stage(entry: Entry[Search], name: str) -> tuple[Value, ...]:
         search = structs.asdict(entry.record)
         at = source.incident.when(entry.said[name]) if search[name] else None
-        return (search[name] or "not begun").replace("_", " "), search[f"{name}_by"], at
+        return (search[name] or "not begun").replace("under_way", "begun"), search[f"{name}_by"], at
 
     columns = [Column("Area", 50)]
     for group in ("Primary", "Secondary"):

@@ -56,9 +56,7 @@ export const writtenApart = (path, which, rivals) =>
           { "data-key": event },
           h(
             "span",
-            value === null
-              ? "(cleared)"
-              : [value].flat().join(", ").replace("under_way", "under way"),
+            value === null ? "(cleared)" : [value].flat().join(", ").replace("under_way", "begun"),
             h("span.quiet", ` · ${who ?? station}, ${clock(at)}`),
           ),
           button("Keep this", () => act("POST", api(path), { ...which, [name]: value })),

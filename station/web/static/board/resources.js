@@ -21,7 +21,7 @@ const numbers = (line) => [
   },
   {
     name: "on_the_way",
-    label: "On the way now",
+    label: "En route now",
     type: "number",
     value: line?.on_the_way,
     required: Boolean(line),
@@ -83,7 +83,7 @@ function line(each) {
   const figures = {
     Plan: planned ?? "–",
     Asked: asked,
-    "On the way": each.on_the_way,
+    "En route": each.on_the_way,
     Here: each.here,
   };
   const arrived = () =>

@@ -19,7 +19,7 @@ const ZONES = { hot: "bad", warm: "warn", cold: "" };
 const STAGES = /** @type {const} */ (["primary", "secondary"]);
 const PROGRESS = [
   ["", "Not begun"],
-  ["under_way", "Under way"],
+  ["under_way", "Begun"],
   ["done", "Done"],
 ];
 
