@@ -71,6 +71,12 @@ class Account:
             claim.acts.append(act)
             claim.doubts.append((act.at_s + after_s, why))
 
+    @property
+    def likely_trip(self) -> Trip | None:
+        """Of two units that may have them, one that has left before one that has not."""
+        trip, doubted = self.trip, self.doubted_trip
+        return doubted if trip is None or (doubted and doubted.over and not trip.over) else trip
+
     def begin_afresh(self) -> None:
         """Neither the doubts nor the warnings of the last loading bear on the next."""
         self.claims |= {name: Claim(ever=self.claims[name].ever) for name in JOURNEY}
@@ -130,5 +136,6 @@ def settle(account: Account, act: Act, place: str) -> None:
     """The outcome that goes with the morgue or a shelter."""
     if not (account["hospital"] and account["place"] in ("hospital", "released", "deceased")):
         account.leave_trip()
+        account.claims["stop"].doubts = []
         account.state(act, place=place, unit=None, hospital=None)
         account.state(act, **({"category": "black"} if place == "deceased" else {}))

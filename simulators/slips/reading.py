@@ -270,7 +270,9 @@ class _Reading:
             # The unit's card, then the tag again: that is the cure.
             before = None
             account.begin_afresh()
+        doubted = account.doubted_trip
         account.leave_trip()
+        account.doubted_trip = doubted
         if trip is None or trip.over:
             account.state(act, place="loaded", unit=None, hospital=None)
             account.doubt(act, JOURNEY, "loaded with no unit at the station")
@@ -338,7 +340,7 @@ class _Reading:
                 rider.state(act, hospital=hospital)
 
     def _arrive(self, account: Account, act: Act, hospital: str | None) -> None:
-        place, trip = account["place"], account.trip or account.doubted_trip
+        place, trip = account["place"], account.likely_trip
         if hospital in account.left and account["hospital"] != hospital:
             account.doubt(act, _WHEREABOUTS, "scanned at a hospital that they had left")
             return

@@ -272,3 +272,9 @@ def test_a_stub_is_known_to_be_late_only_if_its_station_knew_the_time(timed, kin
     acts = [*triaged(), act(GEN, "tag", tag="1"), act(LOADING, "tag", tag="1", timed=timed)]
     there = THERE._replace(unit=None)
     assert verdict(acts, there._replace(place="released"), there) == (kind, "place")
+
+
+def test_a_number_that_is_on_two_units_arrives_on_the_one_that_has_left():
+    gone = [*triaged("2"), act(LOADING, "unit", unit="M2"), act(LOADING, "tag", tag="2")]
+    acts = [*gone, act(LOADING, "depart"), *loaded(), act(GEN, "tag", tag="2")]
+    assert verdict(acts, UNDER_WAY, ABOARD) == (Kind.UNREVEALABLE, "place")
