@@ -28,6 +28,7 @@ class _Taken(msgspec.Struct):
     hospitals: dict[str, str] = {}
     challenge: str = ""
     removals: list[Signed] = []
+    records: list[Signed] = []
 
 
 def belongs_to_a_kit(folder: Path) -> bool:
@@ -38,7 +39,7 @@ def belongs_to_a_kit(folder: Path) -> bool:
 def deliver_to_folder(kit: Kit, folder: Path) -> dict[str, str]:
     """Returns the names of the hospitals that are listed there, by code.
 
-    The kit learns of the removals that the folder holds.
+    The kit learns of the removals and later records that the folder holds.
     """
     with Node.for_command(folder, keep=keep_open) as node:
         bodies = [event.body for event in node.picture.histories.recorded(*ACCESS)]
@@ -68,7 +69,8 @@ def deliver_to_collector(kit: Kit, url: str) -> dict[str, str]:
         if taken.challenge:
             proof = prove(taken.challenge, kit.authority.key)
             _post_all(connection, url, kit.directory.words(), proof=proof)
-            kit.learn(_post(connection, url, [], proof=proof, last=True).removals)
+            known = _post(connection, url, [], proof=proof, last=True)
+            kit.learn([*known.removals, *known.records])
     except ssl.SSLError as error:
         raise RefusedError(f"{url} is not a collector of this kit; check --to") from error
     except (OSError, http.client.HTTPException) as error:

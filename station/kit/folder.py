@@ -71,6 +71,8 @@ def checked_person_name(text: str) -> str:
 class Kit:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
+        # Of whom a collector has turned out to know more than this copy of the kit did.
+        self.missed: set[str] = set()
         if not holds_kit(folder):
             raise RefusedError(f"{folder} holds no kit; check --kit, or run 'tagtrail init'")
         try:
@@ -241,18 +243,35 @@ class Kit:
 
     def admit(self, person: Person) -> None:
         """Add a person, or replace what was said of them."""
-        self._state(person)
+        self._state(structs.replace(person, added=person.added or person.number))
         self._end_removals(person.name)
 
-    def learn(self, words: Iterable[Signed]) -> None:
-        """Keep what admins have said on boards. Each has a file, so it needs no turn."""
-        for signed in set(words) - set(self.directory.words()):
-            if not removals.read(signed, self.authority.key.public_key()):
+    def learn(self, heard: Iterable[Signed]) -> None:
+        """Keep what admins have said on boards, and what another copy of the kit has said."""
+        own = self.directory.everything()
+        both = Directory(self.authority.key.public_key(), [*own, *set(heard).difference(own)])
+        for signed in set(both.words()).difference(own):
+            self._keep(signed)
+        for record, signed in both.standing():
+            if signed in own:
                 continue
-            self.directory.add(signed)
-            (self.folder / _REMOVALS).mkdir(mode=0o700, exist_ok=True)
-            file = self.folder / _REMOVALS / f"{removals.id_of(signed)}.json"
-            write_private(file, msgspec.json.encode(signed))
+            # Only the copy that enrolled a machine has its certificates.
+            if isinstance(record, Person) or self._history(record.name).exists():
+                self._keep(signed)
+                self.renew_browsers_file()
+            elif record.revoked:
+                continue
+            self.missed.add(record.name)
+
+    def missed_in_words(self) -> list[str]:
+        """A warning, if `learn` has shown this to be an old copy."""
+        if not self.missed:
+            return []
+        return [
+            f"This is an old copy of the kit: the collector has later word of "
+            f"{', '.join(sorted(self.missed))}, which stands over any change that was made here. "
+            "Use the newer copy if you have it, or else check each of them in this one."
+        ]
 
     def let_back(self, name: str) -> Record:
         """Overrule a removal on the board. The same card, password or enrolment works again."""
@@ -272,7 +291,7 @@ class Kit:
         if record is None:
             raise RefusedError(f"nobody is called {name!r}; see the names with 'tagtrail kit list'")
         if isinstance(record, Person):
-            record = structs.replace(record, password_hash=None, card_hash=None)
+            record = structs.replace(record, password_hash=None, card_hash=None, added=0)
         if not record.revoked:
             self._state(structs.replace(record, revoked=True))
         return record
@@ -283,6 +302,13 @@ class Kit:
             for machine in self.machines()
             if machine.revoked
         )
+
+    def _keep(self, signed: Signed) -> None:
+        """Each has a file, so it needs no turn."""
+        self.directory.add(signed)
+        (self.folder / _REMOVALS).mkdir(mode=0o700, exist_ok=True)
+        file = self.folder / _REMOVALS / f"{removals.id_of(signed)}.json"
+        write_private(file, msgspec.json.encode(signed))
 
     def _end_removals(self, name: str) -> None:
         ended = [LetBack(name=name, removal=id_) for id_ in self.directory.removals_of(name)]

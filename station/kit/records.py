@@ -63,6 +63,8 @@ class Person(_Record, frozen=True, tag="person"):
     hospital: Code | None = None
     password_hash: str | None = None
     card_hash: str | None = None
+    # After a new card or password: the number of the record that added them.
+    added: int = 0
 
 
 Record = Machine | Person
@@ -200,7 +202,9 @@ class Directory:
             self._words, self._digest = {**self._words, key: of_name}, None
 
 
-def _rank(record: Record, signed: Signed) -> tuple[bool, int, bool, str]:
+def _rank(record: Record, signed: Signed) -> tuple[bool, int, int, bool, str]:
     # A machine's revocation is final, since its key stays wherever the machine went.
     final = record.revoked and isinstance(record, Machine)
-    return final, record.number, record.revoked, signed.text
+    # An old copy of the kit may renew a card, and must not thereby end a revocation that it missed.
+    added = record.added if isinstance(record, Person) else 0
+    return final, added or record.number, record.number, record.revoked, signed.text

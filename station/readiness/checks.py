@@ -18,9 +18,11 @@ from station.incident.patients.cautions import Caution
 from station.incident.wording import counted
 from station.journal.node import Node
 from station.journal.version import own_version
+from station.kit.roles import PersonRole
 from station.readiness.machine import check_certificate, check_device, check_disk
 
 if TYPE_CHECKING:
+    from station.kit.door import Door
     from station.kit.member import Member
 
 OK, NOTE, FAULT = Verdict.OK, Verdict.NOTE, Verdict.FAULT
@@ -28,6 +30,7 @@ _GRAVEST_FIRST = (FAULT, NOTE, OK)
 _DAY_MS = 24 * 3_600_000
 _MAX_CARD_CHARS = 110
 _SET_TIME = "set the time on the board"
+_LET_BACK = "an admin can let it back in on the board, under Stations"
 _UPGRADE = "they work together, but upgrade the older one"
 
 
@@ -44,6 +47,7 @@ class Parts(Protocol):
     node: Node
     station: Station | None
     collector: Collector | None
+    door: "Door | None"
     equipment: Equipment
 
 
@@ -66,6 +70,7 @@ def readiness_of(parts: Parts) -> Readiness:
         _version(parts),
         _link(parts),
         _incidents(node),
+        *_access(parts.door),
         *_stations(parts),
     ]
     gravest = min((each.verdict for each in findings), key=_GRAVEST_FIRST.index)
@@ -168,7 +173,8 @@ def _link(parts: Parts) -> Finding:
     if state.in_touch:
         return Finding("link", NOTE, "only a standby answers", "switch the collector on")
     if follower.refused:
-        return Finding("link", FAULT, "this station is revoked", "enrol it under a new name")
+        # It cannot tell which, and under a new name its waiting scans would never be taken.
+        return Finding("link", FAULT, "this station is removed or revoked", _LET_BACK)
     waiting = f", with {counted(state.waiting, 'scan')} waiting" * bool(state.waiting)
     cure = "switch the collector on, and check the Wi-Fi"
     return Finding("link", FAULT, f"no collector answers{waiting}", cure)
@@ -187,6 +193,25 @@ def _incidents(node: Node) -> Finding:
     if not left:
         return Finding("incidents", OK, "none is open")
     return Finding("incidents", NOTE, ", ".join(left), "if that is over, close it on the board")
+
+
+def _access(door: "Door | None") -> Iterator[Finding]:
+    """A removal lasts until somebody ends it, and a year later nobody remembers it."""
+    if door is None:
+        return
+    directory, found = door.member.directory, []
+    names = [each.name for each in directory.records() if not each.revoked]
+    roles = {person.role for person in map(directory.person, names) if person}
+    if roles.isdisjoint({PersonRole.COMMAND, PersonRole.ADMIN}):
+        found.append(("nobody can sign in as Command", "add someone with the kit"))
+    if removed := [name for name in names if directory.removal_of(name)]:
+        cure = "let them back in under Stations, or revoke them with the kit"
+        found.append((f"removed on the board: {', '.join(removed)}", cure))
+    if door.doubt_in_words():
+        found.append(("the list of stations and people may be old", "see the board's notice"))
+    yield from (Finding("access", NOTE, *each) for each in found)
+    if not found:
+        yield Finding("access", OK, "Command can sign in, and nobody is removed")
 
 
 def _stations(parts: Parts) -> Iterator[Finding]:

@@ -87,13 +87,14 @@ def test_a_kit_out_of_the_cupboard(agency, site, new_page, tmp_path):
     page.clock.set_fixed_time(datetime.now(UTC) + timedelta(days=365))
     page.goto(f"{collector.url.replace('127.0.0.1', 'localhost').rstrip('/')}/readiness")
     expect(page.locator("#verdict")).to_have_text(
-        f"Not ready: {5 if is_kept else 8} things to see to"
+        f"Not ready: {6 if is_kept else 9} things to see to"
     )
     for words in (
         "FaultStation loading: signals:pi4: the buzzer and lights cannot be used",
         "See toStation loading: Certificate: the web certificate ends on",
         "See toStation spare: not heard",
         "See toIncidents: Unnamed incident is open",
+        "See toAccess: the list of stations and people may be old",
         "differs from this device's",
         "GoodStation entrance: online" if is_kept else "Station entrance: Disk",
     ):
@@ -125,7 +126,7 @@ def test_a_kit_out_of_the_cupboard(agency, site, new_page, tmp_path):
     assert "new events from entrance" in notices() and "FAILED" not in notices()
 
     agency.revoke("entrance", at=collector)
-    wait_until(lambda: "is revoked" in str(wrong_at(entrance)), "the station to know")
+    wait_until(lambda: "removed or revoked" in str(wrong_at(entrance)), "the station to know")
 
     collector.kill()
     expect(page.locator("#verdict")).to_contain_text("Not checked")

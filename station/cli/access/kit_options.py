@@ -42,6 +42,8 @@ def tell(kit: "Kit", url: str | None, folder: Path | None) -> None:
     if url or folder:
         print(f"{url or folder} has been told. Stations learn of it as they connect.")
         tell_of_removals(kit)
+        for words in kit.missed_in_words():
+            print(f"WARNING: {words}")
     elif kit.machines():
         print(
             "Machines that are already enrolled do not know yet. Tell the collector with "

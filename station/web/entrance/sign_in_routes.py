@@ -71,6 +71,7 @@ class Taken(BaseModel):
     hospitals: dict[str, str] = Field(description="The agency's list: each name by its code.")
     challenge: str = ""
     removals: list[SignedRecord] = Field(default=[], description="From boards. Only for `last`.")
+    records: list[SignedRecord] = Field(default=[], description="All that stand. Only for `last`.")
 
 
 class LogEntry(BaseModel):
@@ -152,6 +153,7 @@ def take_records(given: Records, gate: _Enrolled, services: Running) -> Taken:
     taken = Taken(new=member.take(records), hospitals=hospitals, challenge=member.challenge)
     if proved and given.last:
         taken.removals = [SignedRecord(**asdict(each)) for each in member.directory.words()]
+        taken.records = [SignedRecord(**asdict(each)) for _, each in member.directory.standing()]
         if services.door:
             services.door.settle()
     return taken

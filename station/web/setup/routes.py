@@ -278,8 +278,9 @@ def let_back(whom: Named, folder: _Folder) -> Answer:
 
 @router.post("/tell")
 def tell_collector(address: Named, folder: _Folder) -> Answer:
-    deliver_to_collector(Kit(folder), settings.checked_board(address.name))
-    return Answer("The collector knows who may sign in. Stations learn of it as they connect.")
+    deliver_to_collector(kit := Kit(folder), settings.checked_board(address.name))
+    words = "The collector knows who may sign in. Stations learn of it as they connect."
+    return Answer(words, kit.missed_in_words())
 
 
 @router.post("/files/machine")

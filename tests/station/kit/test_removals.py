@@ -2,6 +2,7 @@
 
 import json
 import random
+import shutil
 
 import pytest
 from playwright.sync_api import expect
@@ -15,8 +16,11 @@ from station.kit.folder import Kit
 from station.kit.member import Member
 from station.kit.records import Directory
 from station.kit.removals import LetBack, Removal
+from station.preparing import people
+from station.readiness.checks import readiness_of
 from station.sync.hub import Rights
 from station.sync.uplink import Uplink
+from station.web.setup.routes import Named, tell_collector
 from tests.station.field.support import run
 from tests.support.browsing.browser import touch
 from tests.support.cli import refusal, tagtrail
@@ -149,7 +153,8 @@ def test_repeating_the_kits_records_neither_vouches_for_a_list_nor_removes(agenc
         return machine.http().post("/api/v1/access/records", json={"records": body, **more})
 
     records = agency.kit.signed_records()
-    assert post(records, last=True).json()["removals"] == []
+    answer = post(records, last=True).json()
+    assert answer["removals"] == answer["records"] == []
     assert post(records, last=True, proof=records[0].signature).status_code == 403
     assert post([removal(spare, "admin")]).status_code == 403
     assert "may be old" in machine.services.door.doubt_in_words()
@@ -158,6 +163,41 @@ def test_repeating_the_kits_records_neither_vouches_for_a_list_nor_removes(agenc
     with machine.desk.node.lock:
         machine.services.door.look()
     assert machine.services.door.doubt_in_words() is None
+
+
+def test_an_old_copy_of_the_kit_brings_nobody_back_and_learns_that_it_is_old(agency, tmp_path):
+    agency.enrol("gate", "loading")
+    machine = Guarded(agency)
+    copy = shutil.copytree(agency.folder, tmp_path / "copy")
+    agency.enrol("later", "loading")
+    agency.revoke("gate")
+    agency.revoke("scene", at=machine)
+    for _ in range(2):
+        people.admit(kit := Kit(copy), kit.person("scene"), people.password(), None)
+
+    (warning,) = tell_collector(Named(name=machine.url), copy).warnings
+    assert "old copy" in warning and "of gate, later, scene," in warning
+    assert machine.http("scene").get("/api/v1/me").status_code == 401
+    kit = Kit(copy)
+    assert kit.directory.is_out("scene") and "gate.local" not in kit.browser_addresses()
+    assert "of later," in tagtrail("kit", "send", "--to", machine.url, "--kit", copy).stdout
+    assert tell_collector(Named(name=machine.url), agency.folder).warnings == []
+
+
+def test_readiness_tells_of_an_old_list_of_removals_and_of_nobody_in_command(agency):
+    agency.enrol("gate", "loading")
+    machine = Guarded(agency)
+
+    def notes():
+        found = readiness_of(machine.services).findings
+        return [each.detail for each in found if (each.check, each.verdict) == ("access", "note")]
+
+    assert notes() == ["the list of stations and people may be old"]
+    agency.revoke("admin", at=machine)
+    assert notes() == []
+    for name in ("gate", "command"):
+        machine.member.remove(name, "admin")
+    assert notes() == ["nobody can sign in as Command", "removed on the board: command, gate"]
 
 
 class TestCarried:
