@@ -148,5 +148,5 @@ def _check(machine: Machine, fittings: Fittings) -> None:
         if fittings.signals is not None:
             pins_profile(fittings.signals, catalogue)
     except ReaderSetupError as error:
-        raise RefusedError(str(error)) from error
+        raise RefusedError(str(error).removeprefix("--reader ")) from error
     parse_brokers(list(fittings.brokers), enrolled=True)

@@ -3,16 +3,17 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
+from urllib.parse import urlsplit
 
 from station.incident.picture import Picture
 from station.incident.tags import TagRules
 from station.incident.transport.hospital_codes import doubt_about, names_of
-from station.kit.folder import Kit
+from station.kit.folder import COLLECTOR_HOST, Kit
 from station.kit.records import Duty, Record
 from station.kit.roles import PersonRole
 from station.preparing import machines, people, printing
 from station.preparing.copies import Copies, Sources
-from station.preparing.settings import Lists, Settings
+from station.preparing.settings import USUAL_BOARD, Lists, Settings
 
 BROWSERS = "browsers.crt"
 
@@ -89,5 +90,24 @@ def doubts_about(kit: Kit, chosen: Settings) -> Iterator[str]:
         yield f"{' and '.join(makers)} each make the Wi-Fi. Never take two to one scene."
     if makers and any(each.duty is Duty.STANDBY for each in enrolled):
         yield f"The Wi-Fi dies with {makers[0]}, and then a standby cannot help. Use a router."
+    if mute := [each.name for each in enrolled if each.roles and _is_mute(chosen, each.name)]:
+        yield f"No buzzer and no display, so a warning may go unnoticed: {', '.join(mute)}."
+    yield from _doubts_about_board(kit, chosen.board)
     if not TagRules(chosen.tag_patterns).accepts(printing.FIRST_DRILL_TAG):
         yield f"The tag patterns refuse the drill tags. Add {printing.DRILL_PREFIX}[0-9]+"
+
+
+def _is_mute(chosen: Settings, name: str) -> bool:
+    fittings = chosen.fittings.get(name)
+    return fittings is not None and not (fittings.kiosk or fittings.signals)
+
+
+def _doubts_about_board(kit: Kit, board: str) -> Iterator[str]:
+    host = urlsplit(board).hostname
+    if host == COLLECTOR_HOST and board != USUAL_BOARD:
+        yield f"Sign-in cards lead to {board}, but an installed collector is at {USUAL_BOARD}"
+    if host not in kit.browser_addresses():
+        yield (
+            f"Sign-in cards lead to {host}, so browsers will warn. "
+            "Add it to the collector's further names and addresses."
+        )
