@@ -229,8 +229,10 @@ class Assignment:
         """Of the first incident, or else of a tray."""
         if not first:
             return Placement(new_id(), None, IncidentOpened(unsorted=True))
-        after = next((each.id for each in reversed(self._node.picture.all_incidents())), None)
-        return Placement(new_id(), None, IncidentOpened(provisional=True, after=after))
+        last = next(reversed(self._node.picture.all_incidents()), None)
+        after, closed = (last.id, last.drill and not last.is_open) if last else (None, False)
+        opening = IncidentOpened(provisional=True, after=after, drill_closed=closed)
+        return Placement(new_id(), None, opening)
 
 
 def _of_verdict(

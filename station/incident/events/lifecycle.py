@@ -33,6 +33,8 @@ class IncidentOpened(LifecycleBody, frozen=True, tag="incident_opened"):
     continues: Name | None = None
     # The newest incident that the station had heard of, so its scans are no older than that.
     after: Name | None = None
+    # That was a drill which it knew to be closed. A restored collector may not know.
+    drill_closed: bool = False
     # If a person chose that incident: all that were under way at the time.
     chosen_among: tuple[Name, ...] = ()
     # No incident, but a tray for scans that no evidence places.

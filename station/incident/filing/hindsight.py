@@ -6,7 +6,7 @@ from itertools import pairwise, takewhile
 from typing import NamedTuple
 
 from station.incident.events.base import Event, EventId, Moment, Role
-from station.incident.events.lifecycle import IncidentOpened
+from station.incident.events.lifecycle import IncidentClosed, IncidentOpened
 from station.incident.events.patient import Arrived, Entered, Loaded
 from station.incident.events.places import SCANS
 from station.incident.filing.evidence import IDLE_MS, Choice, Evidence, Ground, Verdict
@@ -42,6 +42,7 @@ class Provisional:
         among = body.chosen_among if isinstance(body, IncidentOpened) else ()
         after = body.after if isinstance(body, IncidentOpened) else None
         self._heard_of = self._guess or picture.incident(after)
+        self._drill_closed = isinstance(body, IncidentOpened) and body.drill_closed
         self._choice = Choice(filing.parent, among) if among else None
 
     def verdicts(self) -> tuple[Verdict, list[tuple[Patient, Verdict]]]:
@@ -75,6 +76,18 @@ class Provisional:
         return verdict
 
     def _weigh(self, scan: Event, tag: str | None) -> Verdict:
+        verdict = self._as_known_here(scan, tag)
+        return Verdict(Ground.FIRST) if self._closing_is_lost(verdict.incident) else verdict
+
+    def _closing_is_lost(self, incident: Incident | None) -> bool:
+        """The station heard that this drill was closed, and a restored journal has not."""
+        if not (incident and self._drill_closed and incident is self._heard_of):
+            return False
+        recorded = self._filer.picture.histories.recorded
+        life = (event for key in incident.keys for event in recorded("incident", key))
+        return not any(isinstance(event.body, IncidentClosed) for event in life)
+
+    def _as_known_here(self, scan: Event, tag: str | None) -> Verdict:
         filer, role = self._filer, _role_of(scan)
         if not filer.knows_age_of(scan):
             return self._of_unknown_age(scan, tag)
