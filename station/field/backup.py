@@ -10,6 +10,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
+from typing import NamedTuple
 
 from station.field import envelope
 from station.field.envelope import Kind
@@ -21,7 +22,7 @@ from station.journal.checking import Checked, check_journal
 from station.journal.copying import copy_journal
 from station.journal.database import JOURNAL_FILE, DamagedJournalError, Database
 from station.journal.node import Node
-from station.journal.photo_files import PhotoFiles, named_in
+from station.journal.photo_files import PhotoFiles, named_in, standing_in
 from station.journal.projection import keep_open
 from station.journal.store import Journal
 from station.kit.access_log import log_command
@@ -32,7 +33,15 @@ _PHOTO = re.compile(rf"{photo_files.FOLDER}/({HASH_PATTERN})\.jpg")
 _COMPRESSION = 3
 
 
-def back_up(folder: Path, output: Path) -> tuple[Path, Checked]:
+class BackedUp(NamedTuple):
+    file: Path
+    checked: Checked
+    photos: int
+    # Named in a record, but absent from the folder or damaged.
+    photos_lacking: int
+
+
+def back_up(folder: Path, output: Path) -> BackedUp:
     """The copy is checked before it is written, so a backup that exists can be restored."""
     with Node.for_command(folder, keep=keep_open) as node, folders.scratch(folder) as scratch:
         file = envelope.destination(output, node.station, Kind.BACKUP)
@@ -43,6 +52,8 @@ def back_up(folder: Path, output: Path) -> tuple[Path, Checked]:
             except DamagedJournalError as error:
                 raise node.journal.database.damaged("its copy fails the check") from error
             named = named_in(Journal(copy))
+            standing = standing_in(Journal(copy)) if named else set()
+        written = set()
         if checked.personal:
             log_command(node, "backup")
         with (
@@ -57,7 +68,8 @@ def back_up(folder: Path, output: Path) -> tuple[Path, Checked]:
                     photo = tarfile.TarInfo(f"{photo_files.FOLDER}/{sha256}.jpg")
                     photo.size, photo.mode = len(jpeg), 0o600
                     archive.addfile(photo, io.BytesIO(jpeg))
-    return file, checked
+                    written.add(sha256)
+    return BackedUp(file, checked, len(written), len(standing - written))
 
 
 def check_backup(file: Path) -> Checked:

@@ -3,14 +3,17 @@
 They need no signature: an import takes only what fits the hash in an event.
 """
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
 from station.field import envelope
+from station.incident.care.photos import photo_in
 from station.incident.errors import RefusedError
+from station.incident.events.base import Event
 from station.incident.events.photos import MAX_PHOTO_BYTES
 from station.journal.node import Node
-from station.journal.photo_files import PhotoDiskError, named_in, photo_from
+from station.journal.photo_files import PhotoDiskError, named_in, photo_from, standing_in
 from station.kit import sealing
 from station.kit.enrolment import Enrolment
 
@@ -71,3 +74,10 @@ def take(node: Node, places: set[Path], enrolment: Enrolment | None) -> Taken:
             else:
                 new += 1
     return Taken(new, damaged)
+
+
+def lacking(node: Node, events: Iterable[Event]) -> int:
+    """How many photos of these events a record shows, and cannot open here."""
+    absent = {photo.sha256 for photo in map(photo_in, events) if photo} - node.photos.held()
+    with node.guarded():
+        return len(absent & standing_in(node.journal)) if absent else 0

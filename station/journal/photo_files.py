@@ -19,6 +19,7 @@ from station.incident.care.photos import photo_in
 from station.incident.errors import RefusedError
 from station.incident.events import codec
 from station.incident.events.photos import HASH_PATTERN, Photo
+from station.incident.events.system import Undone
 from station.journal.folder import sync_folder, write_through
 from station.journal.store import Journal
 
@@ -42,6 +43,14 @@ def named_in(journal: Journal) -> dict[str, Photo]:
     """By hash: of every incident, undone or not, until a purge."""
     events = (codec.decode(row.payload) for row in journal.personal_rows_with(b'"sha256"'))
     return {photo.sha256: photo for photo in map(photo_in, events) if photo}
+
+
+def standing_in(journal: Journal) -> set[str]:
+    """The hashes of those that are not undone. It reads the whole journal."""
+    rows = (r for r in journal.everything() if b'"sha256"' in r.payload or b'"undone"' in r.payload)
+    events = [codec.decode(row.payload) for row in rows]
+    undone = {id for event in events if isinstance(event.body, Undone) for id in event.body.events}
+    return {photo.sha256 for e in events if e.id not in undone and (photo := photo_in(e))}
 
 
 class _Listing(NamedTuple):

@@ -30,8 +30,12 @@ def backup(
     """
     from station.field.backup import back_up
 
-    file, checked = back_up(data, output)
+    file, checked, photos, lacking = back_up(data, output)
     print(f"Wrote {checked.events:,} events to {file}.")
+    if lacking:
+        print(f"Photos: {photos:,}. It lacks {lacking:,} that are not in {data}, or were damaged.")
+    elif photos:
+        print(f"Photos: {photos:,}.")
     if checked.personal:
         print("It holds personal details, unencrypted, and no purge can reach it.")
 
@@ -86,6 +90,8 @@ def verify(
     if not (files or data):
         raise RefusedError("say what to check; give a file, or --data DIR")
     for file in files or ():
+        if file.is_dir():
+            raise RefusedError(f"{file} is a folder; name a file in it, or check it with --data")
         if envelope.kind_of(file) is envelope.Kind.BACKUP:
             _print_whole(file, check_backup(file))
         else:

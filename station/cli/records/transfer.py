@@ -116,6 +116,7 @@ def _take_in(sources: list[Path], data: Path, enrolment: Path | None) -> Iterato
     """Yields a few words on each file."""
     from station.cli.working.incident_work import tell_of_unsorted
     from station.field import photos_on_sticks, transfer
+    from station.incident.events.base import Event
     from station.journal.database import JournalError
     from station.journal.folder import has_journal
     from station.journal.node import Node
@@ -124,7 +125,7 @@ def _take_in(sources: list[Path], data: Path, enrolment: Path | None) -> Iterato
     files = [file for source in sources for file in transfer.files_in(source)]
     if not has_journal(data):
         print(f"Starting a new journal in {data}.")
-    keys: set[str | None] = set()
+    events: list[Event] = []
     refusals = []
     with Node.for_command(data, create=True, keep=keep_receiving) as node:
         enrolled = transfer.enrolment_for(node, enrolment)
@@ -138,17 +139,21 @@ def _take_in(sources: list[Path], data: Path, enrolment: Path | None) -> Iterato
             except RefusedError as error:
                 refusals.append(str(error))
                 continue
-            keys.update(entry.event.incident for entry in taken.entries)
+            events += (entry.event for entry in taken.entries)
             print(f"{file}: {new:,} new of {len(taken.entries):,} events from {taken.station}.")
             yield f"{new:,} new events from {taken.station}."
             if taken.left_sealed:
                 print("Its personal details open only with a collector's or standby's --enrolment.")
-        transfer.place(node, keys)
+        transfer.place(node, {event.incident for event in events})
         tell_of_unsorted(node.picture)
         photos = photos_on_sticks.take(node, {file.parent for file in files}, enrolled)
+        lacking = photos_on_sticks.lacking(node, events)
     if photos.new:
         print(f"Photos: {photos.new:,} new.")
     if photos.damaged:
         refusals.append(f"damaged photos were left out ({photos.damaged:,}); export them again")
+    elif lacking:
+        yield (words := f"Photos that did not come: {lacking:,}.")
+        print(f"{words} Is the folder {photos_on_sticks.FOLDER} beside the file?")
     if refusals:
         raise RefusedError(". ".join(refusals))

@@ -51,6 +51,26 @@ def test_a_backup_has_them_and_verify_finds_a_damaged_one(desk, face, tmp_path):
         run("verify", "--data", desk.data)
 
 
+def test_a_backup_and_an_import_count_the_photos_that_they_lack(desk, face, tmp_path):
+    [undone] = desk.record(PhotoTaken("A100", "e1", photo_from(OTHER), "injury"))
+    desk.record(Undone((undone.id,)))
+    backup = "backup", "--data", desk.data, "-o", tmp_path
+    assert "Photos: 1.\n" in run(*backup)
+
+    file = tmp_path / "scans.tagtrail"
+    run("transfer", "export", "--data", desk.data, "-o", file, "--personal")
+    take = "transfer", "import", file, "--data", tmp_path / "far"
+    forgotten = (tmp_path / "tagtrail-photos").rename(tmp_path / "forgotten")
+    assert "Photos that did not come: 1." in run(*take)
+    forgotten.rename(tmp_path / "tagtrail-photos")
+    assert run(*take).endswith("Photos: 1 new.\n")
+
+    desk.node.photos.path(face).write_bytes(FACE[:-1])
+    assert "Photos: 0. It lacks 1 " in run(*backup)
+    with pytest.raises(RefusedError, match=r"is a folder; .* --data"):
+        run("verify", desk.data)
+
+
 def test_without_a_kit_a_stick_has_them_only_if_asked(desk, face, tmp_path):
     (stick := tmp_path / "stick").mkdir()
     export = "transfer", "export", "--data", desk.data, "-o", stick
