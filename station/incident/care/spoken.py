@@ -1,6 +1,7 @@
 """A patient's condition, as it is read out to a hospital."""
 
 from station.incident.care import wording
+from station.incident.care.entering import unlikely
 from station.incident.care.record import CareRecord
 from station.incident.events.base import Moment
 from station.incident.events.care import Vitals
@@ -48,6 +49,8 @@ def care_on_the_air(care: CareRecord, now: Moment) -> list[str]:
         if fresh := [words for name, words in signs.items() if name not in heard]:
             said.append(f"{', '.join(fresh)} ({occasion}{_ago(at, now)})")
         heard |= signs.keys()
+        if "pressure" in signs:
+            heard.add("diastolic")
     for given in care.treatments:
         if given in care.tourniquets or (
             given is care.last_given(given.name) and not given.removed_at
@@ -61,6 +64,8 @@ def care_on_the_air(care: CareRecord, now: Moment) -> list[str]:
 
 def _signs(vitals: Vitals) -> dict[str, str]:
     pressure = " over ".join(str(v) for v in (vitals.systolic, vitals.diastolic) if v is not None)
+    # A diastolic alone does not replace the last whole pressure.
+    kind = "diastolic" if vitals.systolic is None else "pressure"
     response = (_RESPONSES.get(vitals.avpu or ""), vitals.gcs and f"GCS {vitals.gcs}")
     signs = {
         "response": ", ".join(each for each in response if isinstance(each, str)),
@@ -68,11 +73,11 @@ def _signs(vitals: Vitals) -> dict[str, str]:
             vitals.breaths, f"breathing {vitals.breaths}"
         ),
         "pulse": {None: "", 0: "no pulse"}.get(vitals.pulse, f"pulse {vitals.pulse}"),
-        "pressure": pressure
-        and f"{'diastolic' if vitals.systolic is None else 'pressure'} {pressure}",
+        kind: pressure and f"{kind} {pressure}",
         "spo2": "" if vitals.spo2 is None else f"SpO2 {vitals.spo2}",
     }
-    return {name: words for name, words in signs.items() if words}
+    odd = {kind if name in ("systolic", "diastolic") else name for name in unlikely(vitals)}
+    return {name: "unusual " * (name in odd) + words for name, words in signs.items() if words}
 
 
 def _ago(at: Moment, now: Moment) -> str:

@@ -4,8 +4,10 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 from station.incident.care import wording
+from station.incident.care.entering import unlikely
 from station.incident.care.record import CareRecord, Treatment, care_of
 from station.incident.events.base import Event, Moment
+from station.incident.events.care import Vitals
 from station.incident.events.patient import Disposed, Disposition
 from station.incident.patient import Patient, Visit
 from station.incident.patients.cautions import FLAG_WORDS
@@ -36,10 +38,19 @@ def care_record(source: Source, patient: Patient, read_photo: ReadPhoto | None =
         ("Category", source.label(patient.category)),
     ]
     vitals = [
-        (at, s.breaths, s.pulse, s.systolic, s.diastolic, s.spo2, s.gcs, response, _author(event))
+        (
+            at,
+            s.breaths,
+            s.pulse,
+            s.systolic,
+            s.diastolic,
+            s.spo2,
+            s.gcs,
+            _remarks(s),
+            _author(event),
+        )
         for event, at, body in care.vitals
         for s in [body.vitals]
-        for response in [wording.AVPU[s.avpu] if s.avpu else None]
     ]
     tables = _tables(
         list(_particulars(patient)),
@@ -79,7 +90,7 @@ def _tables(*rows: Sequence[Row]) -> list[Table]:
     columns = {
         "Patient": [Column("Item", 20), Column("Recorded", 80)],
         "Mechanism, injuries and findings": [_TIME, Column("Found", 69), _BY],
-        "Vital signs": [_TIME, *signs, Column("Response", 21), _BY],
+        "Vital signs": [_TIME, *signs, Column("Response, remarks", 21), _BY],
         "Treatments": [_TIME, Column("Given", 69), _BY],
         "Triage, transport and outcome": [_TIME, Column("What happened", 89)],
     }
@@ -104,6 +115,12 @@ def _particulars(patient: Patient) -> Iterator[Row]:
     }
     yield from ((label, text) for label, text in lines.items() if isinstance(text, str) and text)
     yield from (("Note", str(note.value)) for note in notes_on(patient))
+
+
+def _remarks(vitals: Vitals) -> str | None:
+    odd = ", ".join(unlikely(vitals)).replace("spo2", "SpO2")
+    parts = vitals.avpu and wording.AVPU[vitals.avpu], odd and f"Unusual: {odd}"
+    return ". ".join(filter(None, parts)) or None
 
 
 def _findings(care: CareRecord) -> Iterator[Row]:

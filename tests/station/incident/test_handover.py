@@ -1,11 +1,14 @@
 """The care record on the radio and on paper."""
 
+import re
+
 import pytest
 
 from station.actions import loading
 from station.actions.acts import Author
 from station.actions.reports import Wanted, blank_file
 from station.incident.care import spoken
+from station.incident.care.record import care_of
 from station.incident.errors import NotFoundError, RefusedError
 from station.incident.events.agency import Unit
 from station.incident.events.care import AidAnswered, Finding
@@ -56,6 +59,25 @@ def test_the_radio_says_the_last_of_each_sign_and_how_old_it_is(desk):
         loading.unload(by, tag)
     desk.scan("loading", "TT.UNIT.M1", "R100", "TT.HOSP.MERCY", "TT.DEPART")
     assert "Code" not in radio()[1]
+
+
+def test_a_questioned_sign_is_marked_and_a_lone_diastolic_hides_no_pressure(desk):
+    def said_after(**signs):
+        desk.clock.advance(minutes=1)
+        desk.record(vitals("R100", **signs))
+        care = care_of(desk.incident.patient("R100"), desk.incident.when)
+        return spoken.care_on_the_air(care, desk.node.now())
+
+    desk.open()
+    desk.scan("treatment", "R100")
+    said_after(systolic=90, diastolic=60)
+    assert said_after(pulse=14, diastolic=50) == [
+        "unusual pulse 14, diastolic 50 (just now)",
+        "pressure 90 over 60 (1 minute ago)",
+    ]
+    assert said_after(pulse=140, systolic=9) == ["pulse 140, unusual pressure 9 (just now)"]
+    [page] = page_texts(report_file(desk, "care-record", "pdf"))
+    assert re.findall(r"Unusual: (\w+)", page) == ["pulse", "systolic"]
 
 
 def test_the_radio_knows_the_aids_by_their_present_words():
