@@ -46,6 +46,8 @@ export class Editor {
   #record = null;
   /** @type {string | null} The last other tag that was scanned while this was open. */
   scanned = null;
+  /** @type {string | null} The same, until this patient's own tag is scanned again. */
+  #stranger = null;
   drafts = {
     main: new Draft(),
     details: new Draft(),
@@ -119,14 +121,24 @@ export class Editor {
 
   /** @param {string} tag */
   offer(tag) {
-    if (tag === this.#record?.patient.tag || tag === this.scanned) return;
+    this.#stranger = tag === (this.#record?.patient.tag ?? this.tag) ? null : tag;
+    if (!this.#stranger || tag === this.scanned) return;
     this.scanned = tag;
     if (this.#record) this.redraw();
   }
 
   /** @param {Values} change @param {string} done */
   change(change, done) {
-    return this.#attempt(() => this.#options.send(this.incident, this.tag, change), done);
+    return this.#attempt(() => this.#send(change), done);
+  }
+
+  /** Whoever scans the next patient with a record still open may mean that one. @param {Values} change */
+  async #send(change) {
+    const other = change.care && this.#stranger;
+    const warnings = await this.#options.send(this.incident, this.tag, change);
+    if (!other) return warnings;
+    const own = this.record.patient.tag;
+    return [...warnings, `This went to ${own}, not to ${other}, who was scanned last.`];
   }
 
   /** @param {string} event @param {string} done */
@@ -301,7 +313,7 @@ export class Editor {
     });
     await this.#attempt(async () => {
       const care = careToSave(this);
-      const warnings = await this.#options.send(this.incident, this.tag, { ...change, care });
+      const warnings = await this.#send({ ...change, care });
       if (care) this.careView = {};
       // Whatever was typed while the answer was on its way is still unsaved.
       for (const { draft, name, value } of sent) {

@@ -1,5 +1,6 @@
 """Taking photos and seeing them, in a real browser."""
 
+import re
 from contextlib import ExitStack
 
 from PIL import Image
@@ -68,6 +69,25 @@ def test_a_phone_with_no_link_keeps_a_photo_and_delivers_it_behind_its_acts(new_
         assert_upright_and_bare(kept_of(desk, "A100"))
         assert len(order) > 1 and not any(order)
         wait_until(lambda: other.page.evaluate(_WIPE) == [0, 0], "signing out to wipe it")
+
+
+def test_care_warns_once_the_next_patient_has_been_scanned(new_page, served_desk):
+    desk = served_desk.afresh()
+    screen = Screen(new_page(*PHONE), f"{desk.url}/checkpoint?role=treatment")
+    screen.says("Ready")
+    screen.wedge("A100")
+    screen.says("Recorded", "A100")
+    screen.touch("Care", "Photos")
+    screen.wedge("A200")
+    screen.shows("A200", within="#top")
+    choose(screen, "Face", jpeg(1))
+    screen.shows("This went to A100, not to A200", within="#sheet .news.problem")
+    assert screen.faults() == []
+    screen.wedge("A100")
+    screen.shows("A100", within="#top")
+    choose(screen, "Injury", jpeg(2))
+    expect(screen.page.locator("#sheet .care li")).to_have_count(2)
+    expect(screen.page.locator("#sheet .news")).to_have_text(re.compile(r"(recorded|Delivered)\.$"))
 
 
 def test_a_stations_camera_takes_one_and_the_board_waits_for_another(
