@@ -13,6 +13,7 @@ from tests.support.browsing.screens import Screen, list_hospitals
 from tests.support.browsing.touring import clipped
 from tests.support.guarded import guarded
 from tests.support.incidents.cared_for import shot_in_the_leg, vitals
+from tests.support.snapshots import jpeg, take_photo
 
 
 @pytest.fixture(scope="module")
@@ -78,3 +79,6 @@ def test_one_touch_shows_it_all_on_one_screen_and_it_is_live(machine, new_page):
     screen.shows("141", within=".handover")
     expect(page.locator(".handover")).to_be_in_viewport(ratio=1)
     assert (clipped(page), serious_violations(page)) == ([], [])
+    take_photo(machine.desk.node, "A101", jpeg(1), "injury")
+    photo = page.locator(".handover").get_by_role("img", name="Photo of an injury")
+    expect(photo.locator("canvas")).to_be_visible()
