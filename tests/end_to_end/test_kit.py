@@ -10,11 +10,13 @@ from pathlib import Path
 import pytest
 
 from simulators.processes import free_port
-from station.journal.node import read_picture
+from station.journal.node import Node, read_picture
+from station.journal.photo_files import PhotoFiles
 from tests.support.cli import tagtrail
 from tests.support.kit import KitMosquitto
 from tests.support.peers.mqtt import MqttClient
 from tests.support.site import patients, start_together, wait_for_patient
+from tests.support.snapshots import jpeg, take_photo
 from tests.support.system import lacking, program, wait_until
 
 PASSWORD = "correct horse at staging"
@@ -68,6 +70,14 @@ def test_an_incident_under_the_kit(agency, broker):
     wait_for_patient(mercy, "A100", name="Ottilie Yarrow")
     assert "A200" in patients(mercy) and b"Zebedee" not in files_of(mercy)
 
+    # The same holds for photos, whose bytes go up and down the topics that the kit allows.
+    faces = {tag: jpeg(tag) for tag in ("A200", "A100")}
+    with Node.for_command(scene.data) as node:
+        theirs, own = (take_photo(node, tag, face) for tag, face in faces.items())
+    assert wait_until(lambda: PhotoFiles(mercy.data).read(own), "the photo") == faces["A100"]
+    wait_until(lambda: PhotoFiles(collector.data).held() == {theirs, own}, "both photos")
+    assert PhotoFiles(mercy.data).held() == {own}
+
     # A revoked person is shut out at every machine, and a revoked station is heard no more.
     assert agency.http(mercy, card).get("/api/v1/me").status_code == 200
     agency.revoke("loading")
@@ -85,8 +95,9 @@ def test_an_incident_under_the_kit(agency, broker):
         logs = process.log() + (process.data / "access.log").read_text()
         assert [secret for secret in secrets if secret in logs] == []
         assert [each for each in secrets[2:] if each.encode() in files_of(process)] == []
-        modes = {stat.S_IMODE(file.stat().st_mode) for file in process.data.iterdir()}
-        assert (stat.S_IMODE(process.data.stat().st_mode), modes) == (0o700, {0o600})
+        paths = process.data, *process.data.rglob("*")
+        modes = {(path.is_dir(), stat.S_IMODE(path.stat().st_mode)) for path in paths}
+        assert modes == {(True, 0o700), (False, 0o600)}
 
 
 def test_tls_holds_with_wrong_clocks_and_when_the_collector_moves(agency):
