@@ -31,6 +31,7 @@ class PaperOutcome:
     zone: str
     rows: list[PaperLine]
     adding: int
+    warnings: list[str]
 
 
 def import_paper_log(
@@ -52,7 +53,8 @@ def import_paper_log(
     if record and events:
         node.record_past(events, who=who)
     rows = [_row(each, source.head) for each in lines]
-    return PaperOutcome(log.columns, str(source.head.zone), rows, sum(bool(r.adds) for r in rows))
+    adding = sum(bool(row.adds) for row in rows)
+    return PaperOutcome(log.columns, str(source.head.zone), rows, adding, log.warnings)
 
 
 def _row(line: Line, head: Head) -> PaperLine:

@@ -34,8 +34,12 @@ _NOT_WESTERN = re.compile(
 def delimited_grids(data: bytes) -> Iterator[Grid]:
     """The file split at each likely delimiter; only the header can tell which is meant."""
     text = _decode(data).replace("\ufeff", "").rstrip("\x1a")
-    if _BINARY.search(text):
-        raise RefusedError(f"the file is neither CSV nor xlsx; {_SAVE_AGAIN}")
+    if found := _BINARY.search(text):
+        line = text.count("\n", 0, found.start()) + 1
+        raise RefusedError(
+            f"the file is neither CSV nor xlsx, since line {line} holds a character that is not "
+            f"text; {_SAVE_AGAIN}"
+        )
     if declared := _DECLARED_DELIMITER.match(text):
         yield _split(text[declared.end() :], declared[1])
         return

@@ -75,15 +75,17 @@ _MAX_TEXT_CHARS = 200
 
 class PaperLog(NamedTuple):
     entries: list[PaperEntry]
-    # Those that were understood, so that a person can see which were not.
+    # Those that were understood.
     columns: list[str]
+    warnings: list[str]
 
 
 def read_paper_log(
     data: bytes, source: Source, day: date | None = None, answers: Sequence[str] = ()
 ) -> PaperLog:
     """`day` and `answers` are for DateQuestionError and CellQuestionError, which it may raise."""
-    rows = answered(read_table(data, _COLUMNS), answers)
+    warnings: list[str] = []
+    rows = answered(read_table(data, _COLUMNS, on_unknown=warnings.append), answers)
     given = {name for row in rows for name in row.cells} - {_LEFT_OUT}
     columns = [each.name for each in _COLUMNS if each.name in given]
     logs = _time_columns(given)
@@ -104,7 +106,7 @@ def read_paper_log(
         entries.append(
             reader.entry(row, log, moment or Moment(above.ms, True), bool(moment), doubts)
         )
-    return PaperLog(entries, columns)
+    return PaperLog(entries, columns, warnings)
 
 
 def _time_columns(columns: set[str]) -> dict[_Log, str]:

@@ -13,7 +13,10 @@ from station.incident.incident import Incident
 def print_preview(preview: PaperOutcome, incident: Incident) -> None:
     drill = " (DRILL)" if incident.drill else ""
     print(f"Into {incident.title}{drill}, with times in {preview.zone}.")
-    print(f"Columns read: {', '.join(preview.columns)}.\n")
+    print(f"Columns read: {', '.join(preview.columns)}.")
+    for warning in preview.warnings:
+        print(f"! Check the file: {warning}.")
+    print()
     width = max(len(row.tag) for row in preview.rows)
     print(f"{'Row':>5}  {'Tag':{width}}  {'Time':19}  Adds")
     for row in preview.rows:

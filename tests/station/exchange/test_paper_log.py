@@ -360,3 +360,11 @@ def test_a_time_out_just_before_a_scan_is_taken_as_just_after_it(desk, seconds, 
 def test_a_time_out_long_before_the_scan_at_treatment_is_questioned(crash):
     [row] = take(crash, "tag,unit,time out\n350018004,M1,0957\n", record=False).rows
     assert "left before the scan at treatment, at 10:00" in row.doubts[0]
+
+
+def test_the_preview_names_the_columns_that_are_left_out(crash):
+    text = "tag,time,treatment,pulse\nX1001,2026-03-14 0100,tourniquet,140\n"
+    [warning] = take(crash, text, record=False).warnings
+    assert warning.endswith("left out: treatment, pulse")
+    with pytest.raises(RefusedError, match="line 2 holds a character that is not text"):
+        take(crash, text.replace("140", "140\0"))

@@ -77,7 +77,7 @@ function dateChoices(choices, choose) {
 }
 
 /** @param {PaperOutcome} paperOutcome @param {() => unknown} record */
-function preview({ columns, zone, rows, adding }, record) {
+function preview({ columns, zone, rows, adding, warnings }, record) {
   const doubted = rows.filter((row) => row.doubts.length);
   const shown = [...doubted, ...rows.filter((row) => !row.doubts.length)].slice(0, MOST_ROWS);
   const summary = adding
@@ -90,6 +90,7 @@ function preview({ columns, zone, rows, adding }, record) {
       doubted.length > 0 && h("span.pill.warn", `${doubted.length} to check, listed first`),
     ),
     h("p.quiet", `Times are in ${zone}. Columns read: ${columns.join(", ")}.`),
+    warnings.map((warning) => h("p", h("strong", `Check the file: ${warning}.`))),
     table("Lines of the log", [["Row", "number"], "Tag", "Time", "Adds"], shown.map(line)),
     shown.length < rows.length && h("p.quiet", `${rows.length - shown.length} more are not shown.`),
     adding > 0 &&
