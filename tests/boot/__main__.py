@@ -40,7 +40,8 @@ def main(names):
     for name in names or STEPS:
         began = time.monotonic()
         try:
-            STEPS[name]()
+            with bench.for_step(name):
+                STEPS[name]()
         except Exception:
             traceback.print_exc()
             failed.append(name)
@@ -49,7 +50,7 @@ def main(names):
         if failed == ["image"]:
             break
     if failed:
-        sys.exit(f"Failed: {', '.join(failed)}. The guests' logs are in build/boot/cards.")
+        sys.exit(f"Failed: {', '.join(failed)}. The guests' logs are in build/boot/steps.")
     print("Look at the displays in build/boot/screens.")
 
 

@@ -82,6 +82,8 @@ def dress(root):
     files = {
         "etc/fstab": f"PARTUUID={DISK_ID}-01 /boot/firmware vfat defaults 0 2\n"
         f"PARTUUID={DISK_ID}-02 / ext4 defaults,noatime 0 1\n",
+        # Unlike the rest: under emulation, the usual 90 s can pass before a disk is found.
+        "etc/systemd/system.conf": "[Manager]\nDefaultDeviceTimeoutSec=900\n",
         "etc/hostname": "raspberrypi\n",
         "etc/hosts": "127.0.0.1 localhost raspberrypi\n",
         "etc/resolv.conf": "",

@@ -3,7 +3,7 @@
 import os
 import shutil
 import sys
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 
 from msgspec import structs
 
@@ -26,21 +26,7 @@ FITTINGS = {
     "entrance": Fittings(kiosk=True, readers=(SCANNER,)),
     "gate": Fittings(readers=(SCANNER,)),
 }
-# What a step that needs no network or display leaves out, to boot sooner.
-BARE = " ".join(
-    f"systemd.mask={unit}.service"
-    for unit in [
-        "NetworkManager",
-        "wpa_supplicant",
-        "tagtrail-radio",
-        "tagtrail-kiosk",
-        "systemd-logind",
-        "getty@tty1",
-        "e2scrub_reap",
-        "console-setup",
-        "keyboard-setup",
-    ]
-)
+_in_use = BUILD
 
 
 def build_image():
@@ -78,9 +64,19 @@ def file_of(name):
     return file
 
 
+@contextmanager
+def for_step(name):
+    """Each has cards and sticks of its own, so that two can run side by side. Its logs stay."""
+    global _in_use
+    shutil.rmtree(_in_use := BUILD / "steps" / name, ignore_errors=True)
+    _in_use.mkdir(parents=True)
+    yield
+    for image in _in_use.glob("*.img"):
+        image.unlink()
+
+
 def copy_of(image, name):
-    (BUILD / "cards").mkdir(exist_ok=True)
-    run("cp", "--sparse=always", "--reflink=auto", image, copy := BUILD / f"cards/{name}.img")
+    run("cp", "--sparse=always", "--reflink=auto", image, copy := _in_use / f"{name}.img")
     return copy
 
 
@@ -88,7 +84,7 @@ def enrolled(name):
     """A card of that machine that has had its first start, and no scan."""
     if not (kept := BUILD / f"enrolled/{name}.img").exists():
         card.put_on_boot(fresh := copy_of(IMAGE, name), file_of(name))
-        with Guest(fresh, options=BARE) as guest:
+        with Guest(fresh, bare=True) as guest:
             guest.wait_for_restart()
         keep(fresh)
     return copy_of(kept, name)
@@ -101,7 +97,7 @@ def keep(used):
 
 def stick(label, *files):
     with suppress(FileNotFoundError):
-        (image := BUILD / f"{label}.img").unlink()
+        (image := _in_use / f"{label}.img").unlink()
     image.touch()
     os.truncate(image, 512 * 2**20)
     run("mkfs.vfat", "-F", "32", "-n", label, image)

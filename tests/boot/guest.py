@@ -27,11 +27,26 @@ QEMU = ["qemu-system-aarch64", "-nodefaults", "-display", "none"]
 # Emulation is some twenty times slower than this machine, which may be busy as well.
 PATIENCE_S = 1200
 KERNEL_OPTIONS = (
-    "root=/dev/vda2 console=ttyAMA0 quiet mitigations=off cryptomgr.notests apparmor=0 "
-    "systemd.debug_shell=hvc0 systemd.setenv=WLR_RENDERER=pixman "
-    "systemd.default_timeout_start_sec=900 systemd.default_device_timeout_sec=900 "
-    "systemd.mask=serial-getty@hvc0.service systemd.mask=serial-getty@ttyAMA0.service"
+    "root=/dev/vda2 console=ttyAMA0 quiet systemd.debug_shell=hvc0 "
+    "systemd.setenv=WLR_RENDERER=pixman systemd.default_timeout_start_sec=900 "
+    "mitigations=off cryptomgr.notests apparmor=0 selinux=0 audit=0 init_on_alloc=0 norandmaps"
 )
+# Each costs seconds under emulation, and has nothing to do with TagTrail.
+NEVER_STARTED = (
+    "serial-getty@hvc0 serial-getty@ttyAMA0 timers.target e2scrub_reap modprobe@ systemd-binfmt "
+    "systemd-journal-flush systemd-update-utmp systemd-update-utmp-runlevel dev-hugepages.mount "
+    "sys-kernel-debug.mount sys-kernel-tracing.mount keyboard-setup console-setup"
+)
+# A bare guest has no network and no display, and udev is shown only the card and USB.
+NOT_WHEN_BARE = (
+    "NetworkManager wpa_supplicant tagtrail-radio tagtrail-kiosk systemd-logind getty@tty1 "
+    "getty-static systemd-udev-trigger systemd-random-seed"
+)
+FIND_CARD_AND_USB = """
+until [ -S /run/udev/control ]; do sleep 1; done
+for partition in /sys/class/block/vda?; do echo add >$partition/uevent; done
+modprobe -a xhci_pci ftdi_sio
+"""
 
 
 class PowerLostError(AssertionError):
@@ -75,8 +90,11 @@ class Router(ExitStack):
 
 
 class Guest:
-    def __init__(self, card, devices=(), options="", display=False, cores=1):
-        self.card, self.devices, self.options = card, list(devices), options
+    def __init__(self, card, devices=(), options="", display=None, cores=1, bare=False):
+        self.card, self.devices, self._bare = card, list(devices), bare
+        masked = f"{NEVER_STARTED} {NOT_WHEN_BARE if bare else ''}".split()
+        units = (unit if "." in unit else f"{unit}.service" for unit in masked)
+        self.options = " ".join([options, *(f"systemd.mask={unit}" for unit in units)])
         self._cores = cores
         if display:
             self.devices += ["-device", "virtio-gpu-pci,xres={},yres={}".format(*display)]
@@ -121,6 +139,8 @@ class Guest:
         self._monitor = self._running.enter_context(monitor.makefile("rw"))
         self._has_shell = False
         self.order("qmp_capabilities")
+        if self._bare:
+            self.ask(FIND_CARD_AND_USB)
 
     def cut_power(self):
         self._process.kill()

@@ -30,13 +30,13 @@ def first_start():
     assert "several machines" in run("mtype", "-i", boot, "::TAGTRAIL.txt")
 
     card.put_on_boot(fresh, file := bench.file_of("entrance"))
-    with Guest(fresh, options=bench.BARE) as guest:
+    with Guest(fresh, bare=True) as guest:
         guest.ask(
             "until [ -e /etc/tagtrail/enrolment ]; do sleep 0.01; done\n"
             "echo 1 >/sys/fs/cgroup/system.slice/tagtrail-enrol.service/cgroup.freeze"
         )
     assert file.name in run("mdir", "-b", "-i", boot), "the cut came too late"
-    with Guest(fresh, options=bench.BARE) as guest:
+    with Guest(fresh, bare=True) as guest:
         guest.wait_for_restart()
     assert not run("sh", "-c", 'mdir -ab -i "$0" || true', boot).strip()
     secret = json.loads(file.read_text())["key"].splitlines()[1]
@@ -47,7 +47,7 @@ def first_start():
 
 def watchdog():
     """A slow reload resets a machine with a watchdog, but not within 'tagtrail install'."""
-    with Guest(bench.enrolled("gate"), ["-device", "i6300esb"], bench.BARE) as guest:
+    with Guest(bench.enrolled("gate"), ["-device", "i6300esb"], bare=True) as guest:
         guest.wait_until_serving()
         # A Pi's is there from the start. This one's driver came after systemd had looked.
         guest.ask("systemctl daemon-reexec")

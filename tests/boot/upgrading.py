@@ -91,7 +91,7 @@ def upgrade_by(guest, stick):
 def upgrade():
     """A station that the first release installed takes today's bundle, then one from a stick."""
     card.put_on_boot(old := old_card(), bench.file_of("gate"))
-    with Guest(old, options=bench.BARE) as guest:
+    with Guest(old, bare=True) as guest:
         guest.ask(
             "until [ -e /boot/firmware/gate.enrolment ]; do sleep 1; done\n"
             "mv /boot/firmware/gate.enrolment /root\n"
@@ -123,7 +123,7 @@ def upgrade():
 def fall_back():
     """Bundles that do not start, and a power cut, leave the old version and all scans."""
     tags = ["BEFORE1X", "BETWEEN2X", "AFTER3X"]
-    with Guest(bench.enrolled("gate"), options=bench.BARE) as guest:
+    with Guest(bench.enrolled("gate"), bare=True) as guest:
         guest.wait_for_scanner()
         assert guest.scan(tags[0])
         built = guest.ask(BUILT)

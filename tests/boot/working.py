@@ -88,11 +88,11 @@ def power():
     """The power is cut at the beep, time after time, and no scan is lost."""
     card, tags = bench.enrolled("gate"), [f"CUT{number:03}X" for number in range(CUTS)]
     for tag in tags:
-        with Guest(card, options=bench.BARE) as guest:
+        with Guest(card, bare=True) as guest:
             guest.wait_for_scanner()
             assert guest.scan(tag)
         print(f"  cut at the beep for {tag}", flush=True)
-    with Guest(card, options=bench.BARE) as guest:
+    with Guest(card, bare=True) as guest:
         guest.wait_for_scanner()
         assert bench.events_about(guest, [*tags, "NEVERSCANNED"]) == tags
 
@@ -107,7 +107,7 @@ def carry(guest, stick):
 def stick():
     """With no link, a stick carries a scan from a station to the collector's board."""
     drive = bench.stick("TAGTRAIL")
-    with Guest(bench.enrolled("gate"), options=bench.BARE) as gate:
+    with Guest(bench.enrolled("gate"), bare=True) as gate:
         gate.wait_for_scanner()
         assert gate.scan("240900")
         carry(gate, drive)
