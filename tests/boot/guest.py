@@ -219,6 +219,18 @@ class Guest:
         self.order("blockdev-add", driver="raw", file=file, **{"node-name": self._stick})
         self.order("device_add", driver="usb-storage", drive=self._stick, id=self._stick)
 
+    def lend(self, stick, unit):
+        """Plugs it in until the unit that it starts has ended. Says whether that succeeded."""
+        log = f"journalctl -b -o cat -u '{unit}@*' 2>/dev/null"
+        endings = f"{log} | grep -E '^(Finished|Failed to start)' || true"
+        before = self.ask(endings)
+        self.plug(stick)
+        new = wait_for(
+            lambda: self.ask(endings).removeprefix(before).strip(), unit, 3 * PATIENCE_S, 10
+        )
+        self.pull()
+        return new.startswith("Finished")
+
     def pull(self):
         self.order("device_del", id=self._stick)
         self.ask("while [ -e /dev/disk/by-label/T[AT]* ]; do sleep 1; done")

@@ -80,12 +80,10 @@ def signed_stick(later_s=0, spoilt_by=""):
 
 def upgrade_by(guest, stick):
     """Returns the note that it leaves on the stick."""
-    ended = "journalctl -b -o cat -u 'tagtrail-upgrade@*' | grep -cE '^(Finished|Failed to start)'"
-    before = guest.ask(f"{ended} || true")
-    guest.plug(stick)
-    guest.ask(f'while [ "$({ended})" = {before} ]; do sleep 10; done', timeout_s=2700)
-    guest.pull()
-    return run("mtype", "-i", stick, "::gate.txt")
+    succeeded = guest.lend(stick, "tagtrail-upgrade")
+    note = run("mtype", "-i", stick, "::gate.txt")
+    assert succeeded is ("NOT upgraded" not in note), note
+    return note
 
 
 def upgrade():

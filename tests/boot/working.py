@@ -97,20 +97,13 @@ def power():
         assert bench.events_about(guest, [*tags, "NEVERSCANNED"]) == tags
 
 
-def carry(guest, stick):
-    guest.plug(stick)
-    ended = "journalctl -b -o cat -u 'tagtrail-stick@*' | grep -E '^(Finished|Failed to start)'"
-    assert guest.ask(f"until {ended}; do sleep 5; done").startswith("Finished")
-    guest.pull()
-
-
 def stick():
     """With no link, a stick carries a scan from a station to the collector's board."""
     drive = bench.stick("TAGTRAIL")
     with Guest(bench.enrolled("gate"), bare=True) as gate:
         gate.wait_for_scanner()
         assert gate.scan("240900")
-        carry(gate, drive)
+        assert gate.lend(drive, "tagtrail-stick")
         assert gate.beeps_for_good()
     run("fsck.vfat", "-n", drive)
     no_kiosk = "systemd.mask=tagtrail-kiosk.service"
@@ -118,5 +111,5 @@ def stick():
         guest.wait_until_serving()
         with board_of(router, guest) as board:
             assert patients_at(board) == {}
-            carry(guest, drive)
+            assert guest.lend(drive, "tagtrail-stick")
             wait_for(lambda: "240900" in patients_at(board), "the scan on the board")
