@@ -143,7 +143,7 @@ def _show(heading: str, lines: list[str]) -> None:
             hanging = "   " if line in _WHAT_TO_DO else ""
             rows += textwrap.wrap(plain, width, subsequent_indent=hanging) or [""]
         # Clear the screen, hide the cursor, and put the heading in black on amber.
-        console.write(f"\033[H\033[J\033[?25l\n  \033[30;43m {heading} \033[0;1m\n\n")
+        console.write(f"\033[H\033[J\033[?25l\n  \033[0;30;43m {heading} \033[0;1m\n\n")
         console.writelines(f"  {row}\n" for row in rows)
 
 

@@ -17,12 +17,11 @@ STEPS = {
     "image": bench.build_image,
     "first-start": starting.first_start,
     "drill": working.drill,
-    "kiosk": working.kiosk,
     "power": working.power,
     "stick": working.stick,
     "watchdog": starting.watchdog,
     "upgrade": upgrading.upgrade,
-    "fall-back": upgrading.fall_back,
+    "first-release": upgrading.first_release,
 }
 
 

@@ -32,6 +32,7 @@ def first_start():
     card.put_on_boot(fresh, file := bench.file_of("entrance"))
     with Guest(fresh, bare=True) as guest:
         guest.ask(
+            "until [ -d /sys/fs/cgroup/system.slice/tagtrail-enrol.service ]; do sleep 3; done\n"
             "until [ -e /etc/tagtrail/enrolment ]; do sleep 0.01; done\n"
             "echo 1 >/sys/fs/cgroup/system.slice/tagtrail-enrol.service/cgroup.freeze"
         )
@@ -48,7 +49,8 @@ def first_start():
 def watchdog():
     """A slow reload resets a machine with a watchdog, but not within 'tagtrail install'."""
     with Guest(bench.enrolled("gate"), ["-device", "i6300esb"], bare=True) as guest:
-        guest.wait_until_serving()
+        guest.ask("until [ -e /dev/watchdog ]; do modprobe i6300esb; sleep 1; done")
+        guest.wait_for_scanner()
         # A Pi's is there from the start. This one's driver came after systemd had looked.
         guest.ask("systemctl daemon-reexec")
         state = "cat /sys/class/watchdog/watchdog0/state /sys/class/watchdog/watchdog0/timeout"

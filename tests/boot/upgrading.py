@@ -86,8 +86,8 @@ def upgrade_by(guest, stick):
     return note
 
 
-def upgrade():
-    """A station that the first release installed takes today's bundle, then one from a stick."""
+def first_release():
+    """A station that the first release installed takes today's bundle."""
     card.put_on_boot(old := old_card(), bench.file_of("gate"))
     with Guest(old, bare=True) as guest:
         guest.ask(
@@ -108,42 +108,40 @@ def upgrade():
         guest.pull()
         assert "Upgraded to" in said and guest.ask(BUILT) == built
         assert guest.scan("NEW002X")
-        print(f"  upgraded from {FIRST_RELEASE}", flush=True)
+        assert bench.events_about(guest, ["OLD001X", "NEW002X"]) == ["OLD001X", "NEW002X"]
 
+
+def upgrade():
+    """A stick upgrades a station. Bundles that fail, and a power cut, leave it as it was."""
+    with Guest(bench.enrolled("gate"), bare=True) as guest:
+        guest.wait_for_scanner()
+        assert guest.scan("BEFORE1X")
         stick, built = signed_stick(later_s=60)
         assert "gate: Upgraded to" in upgrade_by(guest, stick)
         assert guest.ask(BUILT) == built
-        assert guest.scan("NEW003X")
-        tags = ["OLD001X", "NEW002X", "NEW003X"]
-        assert bench.events_about(guest, tags) == tags
+        for failure in (fails_as_the_service, spoils_the_journal, loses_power):
+            failure(guest)
+            assert guest.ask(BUILT) == built
+            assert guest.scan(tag := failure.__name__.replace("_", "").upper())
+            assert bench.events_about(guest, ["BEFORE1X", tag]) == ["BEFORE1X", tag]
+            assert guest.ask("ls /opt; ls /var/lib/tagtrail-upgrade") == "tagtrail\ntried"
+            print(f"  {failure.__name__}: the old version scans", flush=True)
 
 
-def fall_back():
-    """Bundles that do not start, and a power cut, leave the old version and all scans."""
-    tags = ["BEFORE1X", "BETWEEN2X", "AFTER3X"]
-    with Guest(bench.enrolled("gate"), bare=True) as guest:
-        guest.wait_for_scanner()
-        assert guest.scan(tags[0])
-        built = guest.ask(BUILT)
-        note = upgrade_by(guest, signed_stick(60, SPOILS_THE_JOURNAL)[0])
-        assert "does not start (spoilt on purpose); nothing was changed" in note
-        print("  a version that spoils the journal got only a copy", flush=True)
+def fails_as_the_service(guest):
+    note = upgrade_by(guest, signed_stick(120, FAILS_AS_THE_SERVICE)[0])
+    assert "the earlier one is back" in note
 
-        stick, spoilt = signed_stick(120, FAILS_AS_THE_SERVICE)
-        assert "the earlier one is back" in upgrade_by(guest, stick)
-        assert guest.ask(BUILT) == built
-        assert guest.scan(tags[1])
-        print("  a version that fails as the service was taken back", flush=True)
 
-        guest.plug(stick)
-        guest.ask(f'until [ "$({BUILT})" = {spoilt} ]; do sleep 2; done; sync', timeout_s=2700)
-        guest.cut_power()
-        guest.switch_on()
-        guest.wait_for_scanner()
-        assert guest.ask(BUILT) == built
-        assert guest.scan(tags[2])
-        assert bench.events_about(guest, tags) == tags
-        assert guest.ask("ls /opt /var/lib/tagtrail-upgrade | grep -v :").split() == [
-            "tagtrail",
-            "tried",
-        ]
+def spoils_the_journal(guest):
+    note = upgrade_by(guest, signed_stick(180, SPOILS_THE_JOURNAL)[0])
+    assert "does not start (spoilt on purpose); nothing was changed" in note
+
+
+def loses_power(guest):
+    stick, built = signed_stick(later_s=240)
+    guest.plug(stick)
+    guest.ask(f'until [ "$({BUILT})" = {built} ]; do sleep 3; done; sync', timeout_s=2700)
+    guest.cut_power()
+    guest.switch_on()
+    guest.wait_for_scanner()

@@ -17,7 +17,6 @@ NO_GPU = """
 until [ -w /etc/chromium.d ]; do sleep 1; done
 echo 'CHROMIUM_FLAGS="$CHROMIUM_FLAGS --disable-gpu"' >/etc/chromium.d/emulated
 """
-KIOSK_LOG = "journalctl -b -t cage -o cat | grep -E '^(the page|starting the display)' || true"
 PAGE = "pgrep -u tagtrail-kiosk -f '[-]-type=renderer'"
 
 
@@ -61,27 +60,23 @@ def drill():
         for guest in (collector, entrance):
             assert guest.ask("date +%Z") in ("CST", "CDT")
             assert guest.ask("systemctl --failed --no-legend") == ""
+        collector.cut_power()
+        recover(entrance)
 
 
-def kiosk():
-    """The station's page comes back after it crashes or hangs, and after the browser does."""
+def recover(station):
+    """Its page comes back after it crashes or hangs, and after the browser hangs."""
     faults = {
         "page-crashed": f"kill -KILL $({PAGE})",
         "page-hung": f"kill -STOP $({PAGE})",
         "browser-hung": "kill -STOP $(pgrep -u tagtrail-kiosk -x chromium)",
     }
-    with Guest(bench.enrolled("entrance"), display=(800, 480), cores=2) as guest:
-        guest.ask(NO_GPU)
-        guest.wait_for_scanner()
-        assert guest.scan("240800")
-        guest.wait_to_show("240800", "kiosk")
-        for number, (name, fault) in enumerate(faults.items(), 240801):
-            guest.ask(fault)
-            began = time.monotonic()
-            assert guest.scan(str(number))
-            guest.wait_to_show(str(number), name)
-            print(f"  {name}: the scan showed after {time.monotonic() - began:.0f} s", flush=True)
-        print(guest.ask(KIOSK_LOG))
+    for number, (name, fault) in enumerate(faults.items(), 240801):
+        station.ask(fault)
+        began = time.monotonic()
+        assert station.scan(str(number))
+        station.wait_to_show(str(number), name)
+        print(f"  {name}: the scan showed after {time.monotonic() - began:.0f} s", flush=True)
 
 
 def power():
