@@ -21,6 +21,7 @@ STEPS = {
     "stick": working.stick,
     "watchdog": starting.watchdog,
     "upgrade": upgrading.upgrade,
+    "fall-back": upgrading.fall_back,
     "first-release": upgrading.first_release,
 }
 

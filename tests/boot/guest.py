@@ -226,7 +226,7 @@ class Guest:
         before = self.ask(endings)
         self.plug(stick)
         new = wait_for(
-            lambda: self.ask(endings).removeprefix(before).strip(), unit, 3 * PATIENCE_S, 10
+            lambda: self.ask(endings).removeprefix(before).strip(), unit, 3 * PATIENCE_S, 20
         )
         self.pull()
         return new.startswith("Finished")

@@ -1,11 +1,8 @@
 """Upgrades, from the first release onwards."""
 
-import shutil
 import tempfile
-import zipfile
 from pathlib import Path
 
-import msgspec
 from msgspec import structs
 
 from station.field.image import card, program
@@ -18,17 +15,22 @@ from tests.support.system import ROOT
 
 FIRST_RELEASE = "dd5b082"
 BUILT = "cat /opt/tagtrail/built"
-# Each is run when the package `station` is imported.
+# Versions that go wrong. Each is a whole program, which makes its bundle quick to unpack.
 SPOILS_THE_JOURNAL = """
 import sqlite3, sys
 journal = sqlite3.connect(sys.argv[sys.argv.index("--data") + 1] + "/journal.sqlite")
 journal.execute("drop table events")
 sys.exit("spoilt on purpose")
 """
-FAILS_AS_THE_SERVICE = """
-import sys
-if "--config" in sys.argv:
-    sys.exit("fails on purpose")
+PASSES_THE_REHEARSAL = """
+import os, socket, subprocess, sys, time
+if "install" in sys.argv:
+    open("/etc/tagtrail/tagtrail.toml", "a").write("unknown-to-the-old-version = true\\n")
+    subprocess.run(["systemctl", "restart", "tagtrail"])
+    sys.exit()
+socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM).sendto(b"READY=1", os.environ["NOTIFY_SOCKET"])
+time.sleep({seconds} if "--config" in sys.argv else 9999)
+sys.exit("fails on purpose")
 """
 
 
@@ -51,30 +53,27 @@ def old_card():
     return bench.copy_of(image, "old")
 
 
-def signed_stick(later_s=0, spoilt_by=""):
-    """Today's bundle, or one that claims to be later and may be spoilt."""
+def signed_stick(later_s=0, source=None):
+    """Today's bundle, which may claim to be later; or a program that is only this source."""
     manifest = bundle.manifest_of(bench.BUNDLE)
     manifest = structs.replace(manifest, built=manifest.built + later_s)
     with tempfile.TemporaryDirectory(dir=BUILD) as scratch:
-        made = Path(shutil.copy(bench.BUNDLE, scratch))
-        if later_s:
-            package = f"program/lib/python{manifest.python}/site-packages/station"
-            changes = {
-                "manifest.json": msgspec.json.encode(manifest),
-                f"program/{bundle.BUILT}": str(manifest.built),
-                f"{package}/__init__.py": spoilt_by,
-            }
-            with zipfile.ZipFile(made, "a") as archive:
-                gone = f"{package}/__pycache__/__init__."
-                archive.filelist = [
-                    entry
-                    for entry in archive.filelist
-                    if entry.filename not in changes and not entry.filename.startswith(gone)
-                ]
-                archive.NameToInfo = {entry.filename: entry for entry in archive.filelist}
-                for name, content in changes.items():
-                    archive.writestr(name, content)
-        bench.tagtrail("upgrade", "sign", made, "--kit", bench.KIT, "-o", scratch)
+        made, home = Path(scratch, "bundle.zip"), Path(scratch, "program")
+        real = BUILD / "image/root" / program.HOME
+        if source:
+            (package := home / f"lib/python{manifest.python}/site-packages/station").mkdir(
+                parents=True
+            )
+            (package / "__init__.py").write_text(source)
+            run("cp", "-a", real / "bin", real / "pyvenv.cfg", home)
+        elif later_s:
+            run("cp", "-al", real, home)
+            (home / bundle.BUILT).unlink()
+        if home.exists():
+            (home / bundle.BUILT).write_text(str(manifest.built))
+            bundle.write(home, manifest, made)
+        unsigned = made if made.exists() else bench.BUNDLE
+        bench.tagtrail("upgrade", "sign", unsigned, "--kit", bench.KIT, "-o", scratch)
         return bench.stick("TT-UPGRADE", Path(scratch, "tagtrail.upgrade")), str(manifest.built)
 
 
@@ -112,24 +111,37 @@ def first_release():
 
 
 def upgrade():
-    """A stick upgrades a station. Bundles that fail, and a power cut, leave it as it was."""
+    """A stick upgrades a station, which keeps its scans."""
     with Guest(bench.enrolled("gate"), bare=True) as guest:
         guest.wait_for_scanner()
-        assert guest.scan("BEFORE1X")
+        assert guest.scan("OLD001X")
         stick, built = signed_stick(later_s=60)
         assert "gate: Upgraded to" in upgrade_by(guest, stick)
         assert guest.ask(BUILT) == built
-        for failure in (fails_as_the_service, spoils_the_journal, loses_power):
+        assert guest.scan("NEW002X")
+        assert bench.events_about(guest, ["OLD001X", "NEW002X"]) == ["OLD001X", "NEW002X"]
+
+
+def fall_back():
+    """Versions that fail, and a power cut, leave a station as it was."""
+    with Guest(bench.enrolled("gate"), bare=True) as guest:
+        guest.wait_for_scanner()
+        assert guest.scan("BEFORE1X")
+        built = guest.ask(BUILT)
+        for failure in (spoils_the_journal, fails_as_the_service, loses_power):
             failure(guest)
             assert guest.ask(BUILT) == built
-            assert guest.scan(tag := failure.__name__.replace("_", "").upper())
+            assert guest.scan(tag := f"{failure.__name__[:5].upper()}1X")
             assert bench.events_about(guest, ["BEFORE1X", tag]) == ["BEFORE1X", tag]
-            assert guest.ask("ls /opt; ls /var/lib/tagtrail-upgrade") == "tagtrail\ntried"
+            assert (
+                guest.ask("ls /opt; ls /var/lib/tagtrail-upgrade | grep -vx tried || true")
+                == "tagtrail"
+            )
             print(f"  {failure.__name__}: the old version scans", flush=True)
 
 
 def fails_as_the_service(guest):
-    note = upgrade_by(guest, signed_stick(120, FAILS_AS_THE_SERVICE)[0])
+    note = upgrade_by(guest, signed_stick(120, PASSES_THE_REHEARSAL.format(seconds=10))[0])
     assert "the earlier one is back" in note
 
 
@@ -139,9 +151,8 @@ def spoils_the_journal(guest):
 
 
 def loses_power(guest):
-    stick, built = signed_stick(later_s=240)
-    guest.plug(stick)
-    guest.ask(f'until [ "$({BUILT})" = {built} ]; do sleep 3; done; sync', timeout_s=2700)
+    guest.plug(signed_stick(240, PASSES_THE_REHEARSAL.format(seconds=9999))[0])
+    guest.ask("until grep -q unknown-to /etc/tagtrail/tagtrail.toml; do sleep 3; done; sync")
     guest.cut_power()
     guest.switch_on()
     guest.wait_for_scanner()

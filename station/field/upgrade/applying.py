@@ -52,6 +52,8 @@ def apply(signed: Path, enrolment: Enrolment) -> str:
     """Returns what happened, in words. After a refusal, the machine runs what it ran before."""
     switch = Switch(REAL_ROOT)
     os.umask(0o022)
+    # A bundle that is run by hand sets it, and the new program must be tried without.
+    os.environ.pop("PYTHONPATH", None)
     with Path("/run/tagtrail-upgrade.lock").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
         _end(switch)

@@ -28,16 +28,18 @@ _MANIFEST, _PROGRAM = "manifest.json", "program/"
 _START = b"TagTrail upgrade 1 "
 _LONGEST_LINE = 200
 _SCHEME = ec.ECDSA(hashes.SHA256())
-# For a machine that is too old to know bundles: sudo python3 FILE
+# For a machine that is too old to know bundles: sudo python3 FILE. Its own libraries will do.
 _BY_HAND = """\
-import subprocess, sys, tempfile, zipfile
+import re, subprocess, sys, tempfile, zipfile
 
-with tempfile.TemporaryDirectory(dir="/var/tmp") as folder:
-    zipfile.ZipFile(sys.argv[0]).extractall(folder)
-    python = f"{folder}/program/bin/python"
-    subprocess.run(["ln", "-s", sys.executable, python], check=True)
-    command = [python, "-P", "-m", "station", "upgrade", "apply", sys.argv[0]]
-    sys.exit(subprocess.run(command).returncode)
+with tempfile.TemporaryDirectory() as folder, zipfile.ZipFile(sys.argv[0]) as bundle:
+    for entry in bundle.infolist():
+        own = re.search("-packages/((station|firmware_bridge|hw_profiles)/.*)", entry.filename)
+        if own:
+            entry.filename = own[1]
+            bundle.extract(entry, folder)
+    python = ["env", f"PYTHONPATH={folder}", "/opt/tagtrail/bin/python", "-P", "-m", "station"]
+    sys.exit(subprocess.run([*python, "upgrade", "apply", sys.argv[0]]).returncode)
 """
 
 
