@@ -67,7 +67,7 @@ class TellingView:
 
 
 @dataclass(frozen=True, slots=True)
-class Case:
+class Examined:
     seen: SeenView
     # Why a match that was confirmed must be checked again.
     doubt: str | None
@@ -83,14 +83,14 @@ class Identification:
     unidentified: int
     still_sought: int
     kin_to_tell: int
-    cases: list[Case]
+    cases: list[Examined]
     sought: list[listing.ListedPerson]
     left_out: int
 
 
 @dataclass(frozen=True, slots=True)
 class CasePairs(comparisons.Pairs):
-    case: Case
+    case: Examined
 
 
 @router.get("/identification", include_in_schema=False)
@@ -175,7 +175,7 @@ def untell_kin(
     return done(identifying.untell_kin(services.author(incident, visitor), form.tag, id))
 
 
-def _case(roll: Roll, person: Person) -> Case:
+def _case(roll: Roll, person: Person) -> Examined:
     patient, doubt = person.record, roll.doubt_on(person.key)
     assert isinstance(patient, Patient)
     tellings = roll.tellings(patient)
@@ -183,7 +183,7 @@ def _case(roll: Roll, person: Person) -> Case:
         TellingView(t.id, t.told_by, t.kin, t.relation, time_of(at), event.who, outdated)
         for event, t, at, outdated in tellings
     ]
-    return Case(seen_view(roll, person), doubt, told, kin.is_owed(tellings, patient))
+    return Examined(seen_view(roll, person), doubt, told, kin.is_owed(tellings, patient))
 
 
 def _holds(person: Person, query: str) -> bool:
