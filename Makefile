@@ -16,7 +16,7 @@ test: $(VENV)/.installed-dev node_modules/.installed
 	npm test --silent
 	$(BIN)/pytest -n 3 --dist worksteal $(ARGS)
 
-# Boots the image under emulation. ARGS names steps; see docs/image.md.
+# Boots the image under emulation. ARGS names steps; see docs/it/image.md.
 test-boot: $(VENV)/.installed-dev
 	$(BIN)/python -m tests.boot $(ARGS)
 

@@ -100,7 +100,7 @@ def _main(arguments: list[str]) -> str | None:
     try:
         capture = load_capture(Path(arguments[0]))
         if capture.protocol in ("keyboard", "llrp", "pcsc", "rc522"):
-            return f"{capture.profile} has no serial port; see Captures in docs/adding-a-reader.md"
+            return f"{capture.profile} has no serial port; see docs/developer/adding-a-reader.md"
         with SerialReplay(link, capture) as device, contextlib.suppress(KeyboardInterrupt):
             print(f"Use --reader {capture.profile}:{link}, and press Enter to play.", flush=True)
             sys.stdin.readline()

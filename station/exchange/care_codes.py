@@ -1,6 +1,6 @@
 """The care record's closed lists in other systems' codes. What has none travels as text.
 
-docs/hospital-systems.md says where each was checked.
+docs/hospital/hl7-and-fhir.md says where each was checked.
 """
 
 from typing import NamedTuple

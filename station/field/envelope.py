@@ -1,4 +1,4 @@
-"""Files that tell when they were cut short or changed. docs/data.md describes the format."""
+"""Files that tell if they were cut or changed. docs/it/sticks-and-backups.md has the format."""
 
 import hashlib
 import os

@@ -1,4 +1,4 @@
-"""What stations and collectors say to each other. docs/protocol.md describes it in full."""
+"""What stations and collectors say to each other. docs/developer/protocol.md describes it."""
 
 from collections.abc import Iterable
 from typing import Annotated, TypeVar

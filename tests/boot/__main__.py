@@ -1,4 +1,4 @@
-"""make test-boot [ARGS="STEP ..."]. docs/image.md says what each step shows."""
+"""make test-boot [ARGS="STEP ..."]. docs/it/image.md says what each step shows."""
 
 import os
 import subprocess

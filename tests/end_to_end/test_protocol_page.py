@@ -1,4 +1,4 @@
-"""The examples in docs/protocol.md, sent by an ordinary MQTT client to a real collector."""
+"""The examples in docs/developer/protocol.md, sent by a plain MQTT client to a real collector."""
 
 import json
 import queue
@@ -11,7 +11,7 @@ from station.sync import messages
 from tests.support.site import wait_for_patient
 from tests.support.system import ROOT, wait_until
 
-PAGE = (ROOT / "docs/protocol.md").read_text()
+PAGE = (ROOT / "docs/developer/protocol.md").read_text()
 
 
 def examples(label):

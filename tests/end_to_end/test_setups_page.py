@@ -29,12 +29,12 @@ from tests.support.system import ROOT, program, wait_until
 
 
 class Setup:
-    def __init__(self, site, heading, page="setups.md"):
+    def __init__(self, site, heading, page="network-layouts.md"):
         self.site, self.net = (
             site,
             "127.{}.{}".format(*random.SystemRandom().sample(range(1, 255), 2)),
         )
-        section = (ROOT / "docs" / page).read_text().split(f"\n## {heading}\n")[1]
+        section = (ROOT / "docs/it" / page).read_text().split(f"\n## {heading}\n")[1]
         self._text = re.sub(r"\b10\.[89]\.0\.", f"{self.net}.", section.split("\n## ")[0])
 
     def prepare(self, only=""):

@@ -29,7 +29,7 @@ def test_every_reader_has_a_driver_a_description_and_a_row_in_the_manual(name):
     region = ",region=eu" if profile.protocol == "uhf" else ""
     make_driver(parse_spec(f"{name}:nowhere{region}", CATALOGUE), UsbBus()).close()
     assert profile.description
-    assert f"| `{name}`" in (ROOT / "docs/readers.md").read_text()
+    assert f"| `{name}`" in (ROOT / "docs/it/readers.md").read_text()
 
 
 def test_no_usb_id_belongs_to_two_profiles():

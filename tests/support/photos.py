@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 from PIL import Image
 
-ABSENT = "set TAGTRAIL_PHOTOS to the folder of sample photographs (see docs/camera.md)"
+ABSENT = "set TAGTRAIL_PHOTOS to the folder of sample photographs (see docs/it/camera.md)"
 
 
 @dataclass(frozen=True)

@@ -1,1 +1,1 @@
-"""Turns a Raspberry Pi OS image into one with TagTrail. docs/image.md describes it."""
+"""Turns a Raspberry Pi OS image into one with TagTrail. docs/it/image.md describes it."""

@@ -1,1 +1,1 @@
-"""Upgrading from a signed bundle, with no internet. docs/image.md describes it."""
+"""Upgrading from a signed bundle, with no internet. docs/it/image.md describes it."""

@@ -148,7 +148,9 @@ def parse_plan(name: str, text: str, shipped: Callable[[str], str | None]) -> Pl
         plan = msgspec.convert({**table, "name": name}, Plan)
     except msgspec.ValidationError as error:
         cause = " ".join(str(error).replace("$.", "").split())
-        raise RefusedError(f"the plan cannot be used: {cause}; see docs/plans.md") from error
+        raise RefusedError(
+            f"the plan cannot be used: {cause}; see docs/command/plans.md"
+        ) from error
     for lower, higher in pairwise(plan.levels):
         if higher.number <= lower.number or higher.patients <= lower.patients:
             raise RefusedError(

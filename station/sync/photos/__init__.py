@@ -1,1 +1,1 @@
-"""The lane on which photos' bytes travel. docs/protocol.md describes it."""
+"""The lane on which photos' bytes travel. docs/developer/protocol.md describes it."""

@@ -1,4 +1,4 @@
-"""How much, and how fast, the web server takes. docs/security.md lists the same figures."""
+"""How much, and how fast, the web server takes. docs/it/security.md lists the same figures."""
 
 import math
 

@@ -121,7 +121,7 @@ def test_every_role_has_a_checklist():
 
 
 def test_an_agencys_plan_changes_only_what_it_names():
-    text = (ROOT / "docs/plans.md").read_text().split("```")[1].removeprefix("toml")
+    text = (ROOT / "docs/command/plans.md").read_text().split("```")[1].removeprefix("toml")
     plan = plan_from("county", text)
     assert (plan.levels, plan.loads) == (FLORIDA.levels, FLORIDA.loads)
     assert set(FLORIDA.roles) ^ set(plan.roles) == {"hostile", "air"}

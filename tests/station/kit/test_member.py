@@ -26,7 +26,7 @@ from tests.support.system import wait_until
 
 
 class Collecting:
-    """The collector's side of the protocol, spoken to as docs/protocol.md says."""
+    """The collector's side of the protocol, spoken to as docs/developer/protocol.md says."""
 
     def __init__(self, agency, desk):
         self.member = Member(Enrolment.load(agency.enrol("collector")), desk.node)
