@@ -5,10 +5,11 @@ import json
 import pytest
 
 from station.incident.events import codec
+from station.journal.photo_files import PhotoFiles
 from tests.support.cli import tagtrail
 from tests.support.system import ROOT
 
-SAMPLES = sorted(ROOT.glob("tests/stored/*/events*.jsonl"))
+SAMPLES = sorted(ROOT.glob("tests/stored/*/events.jsonl"))
 PARCELS = sorted(ROOT.glob("tests/stored/*/*.tagtrail"))
 
 
@@ -47,3 +48,5 @@ def test_a_backup_and_a_stick_give_the_same_patients_as_then(parcel, tmp_path):
             # The others of its unit were scanned at the hospital, which version 1 did not flag.
             expected["flags"].append("probably_arrived")
         assert expected.items() <= patient.items()
+    for photo in stored.glob("tagtrail-photos/*.jpg"):
+        assert PhotoFiles(tmp_path / "data").read(photo.stem) == photo.read_bytes()
