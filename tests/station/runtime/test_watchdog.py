@@ -73,11 +73,12 @@ def test_a_loop_that_died_is_stuck_but_one_that_ended_or_a_failed_task_is_not():
     assert liveness.stuck(-1) == [threading.current_thread().name]
 
 
-@pytest.mark.usefixtures("_own_registry")
 def test_the_broker_and_the_web_server_are_watched_for_as_long_as_they_run(desk):
+    # Other tests' servers may still run in this process.
+    others = liveness.stuck(-1)
     with ExitStack() as stack:
         threads.start(stack, "broker", EmbeddedBroker(sockets.listen(sockets.LOOPBACK, 0, "")))
         start_serving(stack, Services(desk.node), sockets.listen(sockets.LOOPBACK, 0, ""))
-        wait_until(lambda: liveness.stuck(-1) == ["broker", "web"])
+        wait_until(lambda: liveness.stuck(-1) == sorted([*others, "broker", "web"]))
     # A standby that stands down must not be restarted for it.
-    wait_until(lambda: liveness.stuck(-1) == [])
+    wait_until(lambda: liveness.stuck(-1) == others)
