@@ -21,7 +21,7 @@ _BY_TOPIC = (
     (_JOURNEY, "seen_in_treatment late_scan taken_off unit_expired unit_gone"),
     ((*_JOURNEY, "bag"), "card_expired"),
     (_JOURNEY, "stale_load rerouted unit_left unit_away trip_ended trip_changed trip_left"),
-    (_JOURNEY, "trip_in_doubt diverted still_loaded parted_load"),
+    (_JOURNEY, "trip_in_doubt diverted still_loaded parted_load back_from_hospital"),
     (_WHEREABOUTS, "overdue untimed wrong_hospital probably_arrived not_left"),
     (_WHEREABOUTS, "back_in_care reopened outcome_changed"),
     ((*_WHEREABOUTS, "bag"), "bag_without_patient belongings_ended"),

@@ -52,6 +52,10 @@ from station.incident.states.vocabulary import Words as Words
 ON_A_UNIT = Words("already_loaded", "Loaded on {unit}. If the patient stays here, unload.", True)
 DEAD = Words("deceased", "Recorded as dead: the dead stay until the coroner releases them.")
 BACK = Words("back_in_care", "Was recorded as {outcome}, and now counts again. Undo if not so.")
+_BACK_AT_SCENE = Words(
+    "back_from_hospital",
+    "Was discharged from {hospital}, and now counts again, at the scene. Undo if it is a stub.",
+)
 WAS_DEAD = Words("was_dead", "Was recorded as dead. Check the tag, and give the category.")
 NEVER_TREATED = Words(Flag.MISSED_TREATMENT, "Never seen at treatment.")
 _GONE = Words("already_loaded", "Recorded as gone on {unit}. If the patient is here, unload.", True)
@@ -200,7 +204,7 @@ ROWS: tuple[tuple[_States, _Moves, Rule], ...] = (
     (_S.TRANSFERRED, _M.ARRIVE_AGAIN,       Rule(_B.ARRIVED, BACK, _REOPENED)),
     (_S.TRANSFERRED, HOSPITAL_OUTCOMES,     Rule(_B.OUTCOME, _CHANGED)),
 
-    (_S.DISCHARGED, _M.ENTER,               Rule(_B.TREATMENT, BACK, _REOPENED)),
+    (_S.DISCHARGED, (_M.ENTER, _M.COLLECT), Rule(_B.TREATMENT, _BACK_AT_SCENE, _REOPENED)),
     (_S.DISCHARGED, (_M.TRIAGE_URGENT, _M.TRIAGE_BLACK, *_ARRIVING),
                                             Rule(_B.ARRIVED, BACK, _REOPENED)),
     (_S.DISCHARGED, _M.TRIAGE_GREEN,        _NOTHING),
@@ -225,7 +229,7 @@ ROWS: tuple[tuple[_States, _Moves, Rule], ...] = (
     (_ABOARD, _ON_THE_WAY_IN,               Rule(_B.SAME, _GONE, Flag.SEEN_IN_TREATMENT)),
     ((*_WITH_A_HOSPITAL, *_DEAD_IN_HOSPITAL), _ON_THE_WAY_IN,
                                             Rule(_B.SAME, _AT_HOSPITAL, Flag.SEEN_IN_TREATMENT)),
-    (LET_GO, _M.COLLECT,                    Rule(_B.TREATMENT, BACK, _REOPENED)),
+    (_RELEASED, _M.COLLECT,                 Rule(_B.TREATMENT, BACK, _REOPENED)),
     (_S.DIED_AT_SCENE, _M.COLLECT,          Rule(_B.SAME, None, Flag.SEEN_AFTER_DEATH)),
     (_S.SCENE_MORGUE, _M.COLLECT,           Rule(_B.SAME, _SEEN_DEAD, Flag.SEEN_AFTER_DEATH)),
     # The uninjured and the dead are washed too.

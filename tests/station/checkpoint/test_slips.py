@@ -163,7 +163,9 @@ def test_one_who_was_discharged_and_is_back_at_the_scene_waits_again(scene):
     scene.scan("loading", M1, "1001", AAA, DEPART)
     scene.scan("AAA", "1001")
     scene.edit("AAA", "1001", disposition=Disposition.DISCHARGED)
-    assert scene.scan("treatment", "1001") == ["back_in_care"]
+    [warning] = scene.at["treatment"].scan("1001").cautions
+    assert warning.code == "back_from_hospital" and "discharged from AAA" in warning.text
+    scene.wire.run(1)
     assert "now counts again" in scene.at["treatment"].scan("TT.CAT.RED").message
     assert scene.waits("1001")
     assert scene.scan("loading", M2, "1001", BBB, DEPART) == scene.scan("BBB", "1001") == []
