@@ -29,6 +29,7 @@ PATIENCE_S = 1200
 KERNEL_OPTIONS = (
     "root=/dev/vda2 console=ttyAMA0 quiet systemd.debug_shell=hvc0 "
     "systemd.setenv=WLR_RENDERER=pixman systemd.default_timeout_start_sec=900 "
+    "systemd.service_watchdogs=0 "
     "mitigations=off cryptomgr.notests apparmor=0 selinux=0 audit=0 init_on_alloc=0 norandmaps"
 )
 # Each costs seconds under emulation, and has nothing to do with TagTrail.
