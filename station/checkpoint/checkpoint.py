@@ -88,7 +88,7 @@ class Checkpoint:
             self._waiting_kept = self.node.journal.state(_WAITING) or ""
         card, _, in_mode = self._waiting_kept.partition("+")
         if card in list(CardKind):
-            self._armed = CardKind(card), self.node.clock.mono_ms() - FOLLOW_UP_MS - 1
+            self._lapse(CardKind(card))
         if in_mode:
             self.belongings.end_mode_unseen()
 
@@ -263,6 +263,9 @@ class Checkpoint:
     def arm(self, card: CardKind | None) -> None:
         self._armed = (card, self.node.clock.mono_ms()) if card else None
 
+    def _lapse(self, card: CardKind) -> None:
+        self._armed = card, self.node.clock.mono_ms() - FOLLOW_UP_MS - 1
+
     def armed_for(self) -> CardKind | None:
         armed = self._armed
         return armed[0] if armed and self.node.clock.mono_ms() - armed[1] <= FOLLOW_UP_MS else None
@@ -348,6 +351,8 @@ class Checkpoint:
                 return joined
             case CardKind.LINK:
                 if problem := self.follow_up.problem():
+                    # The second tag often follows unheeded, and would be a second patient.
+                    self._lapse(CardKind.LINK)
                     return Feedback("card", "Nothing to link.", cautions=(problem,))
                 self.follow_up.expect_link()
                 self.arm(CardKind.LINK)

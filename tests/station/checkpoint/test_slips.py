@@ -544,3 +544,11 @@ def test_closing_does_not_hide_a_patient_who_has_no_category(scene):
     incidents.close(scene.collector.node, scene.key, None)
     scene.wire.clock.advance(minutes=3)
     assert [case.tag for case in scene.cases()["no_category"]] == ["1004"]
+
+
+def test_a_tag_after_a_link_card_that_had_nothing_to_link_warns_too(scene):
+    scene.wire.clock.advance(minutes=5)
+    assert scene.scan("treatment", "TT.LINK") == ["no_tag"]
+    assert scene.scan("treatment", "1002") == ["card_expired"]
+    assert scene.scan("treatment", "TT.LINK", "1003") == []
+    assert scene.patient("1003") is scene.patient("1002")
