@@ -160,7 +160,7 @@ class Assignment:
         expected = hospital and patient and patient.destination == hospital
         cautions = [*self._of_switch(evidence, incident, role)] if incident and not expected else []
         if tag:
-            cautions += _of_verdict(evidence, verdict, tag, hospital)
+            cautions += _of_verdict(evidence, verdict, tag, role, hospital)
         return placement._replace(cautions=tuple(cautions), leads=True)
 
     def _shown(self, evidence: Evidence) -> Incident | None:
@@ -236,7 +236,7 @@ class Assignment:
 
 
 def _of_verdict(
-    evidence: Evidence, verdict: Verdict, tag: str, hospital: str | None
+    evidence: Evidence, verdict: Verdict, tag: str, role: Role, hospital: str | None
 ) -> Iterator[Caution]:
     incident, at_scene = verdict.incident, hospital is None
     known = incident.patient(tag) if incident else None
@@ -273,6 +273,9 @@ def _of_verdict(
     if not settled and (rivals := evidence.rivals(tag, incident, hospital)):
         doubt = "has this tag too" if rivals[-1].patient(tag) else "may have used this tag again"
         text = f"{_called(rivals[-1])} {doubt}. Filed under {name}."
+        yield Caution(SEVERAL_INCIDENTS, f"{text} If that is wrong, tell Command.")
+    elif guessed and role is Role.LOADING and (beside := evidence.closed_beside(incident)):
+        text = f"{_called(beside[-1])} is closed, but may be this patient's. Filed under {name}."
         yield Caution(SEVERAL_INCIDENTS, f"{text} If that is wrong, tell Command.")
 
 

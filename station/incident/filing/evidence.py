@@ -150,6 +150,8 @@ class Evidence:
                 or (hospital and self._fit(other, hospital) is _Fit.EXPECTED)
                 or (each.drill and not home.info.name and still_receiving(each, self._at))
                 or (not (each.drill or other.visits) and still_at_scene(each, self._at))
+                # A stub can be scanned after its patient has arrived.
+                or (hospital is None and each in self.closed_beside(home))
             ]
         if hospital is None:
             alike = [each for each, _ in others if each.drill <= home.drill]
@@ -176,6 +178,13 @@ class Evidence:
         if begun or fit <= _Fit.HERE or self._at_work(home):
             return begun
         return self._later(home)
+
+    def closed_beside(self, incident: Incident) -> list[Incident]:
+        """Real ones that were closed after this was opened, and whose scene was busy lately."""
+        began, closed = incident.opened_at or self._at, self._just_closed(Role.LOADING)
+        return [
+            each for each in closed if each is not incident and began <= (each.closed_at or began)
+        ]
 
     def last_closed(self) -> Incident | None:
         """The one that a station with no other work still shows."""

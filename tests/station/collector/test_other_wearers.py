@@ -114,3 +114,18 @@ def test_an_unloading_of_a_tags_next_wearer_puts_the_record_in_doubt(wire, colle
     warnings(station, "TT.UNLOAD", "A100")
     opened(collector, "Today")
     assert [case.tag for case in cases(collector, old, "two_incidents")] == ["A100"]
+
+
+def test_loading_doubts_whose_patient_it_is_beside_an_incident_just_closed(wire, collector):
+    east, station = opened(collector, "East"), wire.station("loading", collector)
+    warnings(wire.station("treatment", collector), "A100")
+    warnings(wire.station("hospital", collector, hospital="GEN"), "A100")
+    west = opened(collector, "West")
+    choose(station, west)
+    warnings(station, "TT.UNIT.M1", "B200")
+    close(collector, east)
+    # A late stub of one who has arrived, at a station that was set to the other incident.
+    assert "several_incidents" in warnings(station, "A100")
+    assert "several_incidents" not in warnings(station, "B201")
+    unset = wire.station("loading", collector, name="loading-2")
+    assert "several_incidents" in warnings(unset, "TT.UNIT.M2", "A101")
