@@ -1,4 +1,4 @@
-"""A data folder in one file, and back. docs/it/sticks-and-backups.md describes the format."""
+"""A data folder in one file, and back. docs/developer/file-formats.md describes the format."""
 
 import io
 import os

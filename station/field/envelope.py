@@ -1,4 +1,4 @@
-"""Files that tell if they were cut or changed. docs/it/sticks-and-backups.md has the format."""
+"""Files that tell if they were cut or changed. docs/developer/file-formats.md has the format."""
 
 import hashlib
 import os

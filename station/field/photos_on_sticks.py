@@ -1,4 +1,4 @@
-"""Photos beside a transfer file, one file each. docs/it/sticks-and-backups.md describes them.
+"""Photos beside a transfer file, one file each. docs/developer/file-formats.md describes them.
 
 They need no signature: an import takes only what fits the hash in an event.
 """

@@ -1,4 +1,4 @@
-"""Events in a file, signed and sealed with a kit. docs/it/sticks-and-backups.md has more."""
+"""Events in a file, signed and sealed with a kit. docs/developer/file-formats.md has more."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass

@@ -8,7 +8,9 @@ from pathlib import Path
 import numpy as np
 from PIL import Image
 
-ABSENT = "set TAGTRAIL_PHOTOS to the folder of sample photographs (see docs/it/camera.md)"
+ABSENT = (
+    "set TAGTRAIL_PHOTOS to the folder of sample photographs (see docs/developer/measurements.md)"
+)
 
 
 @dataclass(frozen=True)

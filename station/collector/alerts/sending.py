@@ -46,7 +46,7 @@ def service_of(url: str) -> str:
         dropped = bool(warnings.getvalue())
     if not notifier or dropped:
         raise RefusedError(
-            "Apprise cannot use that URL, or an address in it; see docs/command/alerts.md"
+            "Apprise cannot use that URL, or an address in it; see docs/it/alert-channels.md"
         )
     service = notifier[0]
     # One that fails would have the message repeated to all the others.

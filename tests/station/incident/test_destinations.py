@@ -43,9 +43,8 @@ def test_following_the_suggestions_wastes_no_room_in_any_seeded_incident():
     # The incidents do run out of room, so that the choices were hard ones.
     assert len(astray) > 20
     assert sum(trip.over_capacity for trip in trips) > 100
-    table = (
-        (ROOT / "docs/command/destinations.md").read_text().partition("|---")[2].splitlines()[1:7]
-    )
+    page = (ROOT / "docs/developer/measurements.md").read_text().partition("## Destinations")[2]
+    table = page.partition("|---")[2].splitlines()[1:7]
     measured = [
         v for name, v in figures(results).items() if name not in ("Patients", "Trauma alerts")
     ]
