@@ -61,7 +61,9 @@ def key_on(card):
 
 def test_the_manuals_examples_make_a_kit_that_is_private_to_its_owner(run, tmp_path):
     shutil.rmtree(KIT)
-    page = (ROOT / "docs/it/people-and-machines.md").read_text()
+    pages = ("people-and-machines", "revoking")
+    page = "".join((ROOT / f"docs/it/{name}.md").read_text() for name in pages)
+    page += (ROOT / "docs/it/network-layouts.md").read_text().partition("\n## Mosquitto\n")[2]
     examples = re.findall(r"^    tagtrail ((?:init|enroll|people|revoke|kit) .*)", page, re.M)
     for example in examples:
         run(re.sub(r" --to \S+", "", example).replace("kit send", "kit list"), b"a long password")
