@@ -549,6 +549,6 @@ def test_closing_does_not_hide_a_patient_who_has_no_category(scene):
 def test_a_tag_after_a_link_card_that_had_nothing_to_link_warns_too(scene):
     scene.wire.clock.advance(minutes=5)
     assert scene.scan("treatment", "TT.LINK") == ["no_tag"]
-    assert scene.scan("treatment", "1002") == ["card_expired"]
-    assert scene.scan("treatment", "TT.LINK", "1003") == []
-    assert scene.patient("1003") is scene.patient("1002")
+    assert scene.scan("treatment", "A700") == ["card_expired"]
+    assert scene.scan("treatment", "TT.LINK", "FD-71") == []
+    assert scene.patient("FD-71") is scene.patient("A700")
