@@ -14,7 +14,7 @@ demo: $(VENV)/.installed
 
 test: $(VENV)/.installed-dev node_modules/.installed
 	npm test --silent
-	$(BIN)/pytest -n 3 --dist worksteal $(ARGS)
+	$(BIN)/pytest -n 4 --dist worksteal $(ARGS)
 
 # Boots the image under emulation. ARGS names steps; see docs/it/image.md.
 test-boot: $(VENV)/.installed-dev
