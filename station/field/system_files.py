@@ -39,7 +39,7 @@ _FOR_READERS = ["pcscd", "libccid"]
 _FONTS = ["fonts-dejavu-core", "fonts-droid-fallback"]
 _FOR_KIOSK = ["cage", "xwayland", "chromium", "kbd", "libpam-systemd"]
 _FOR_WIFI = ["network-manager", "wpasupplicant"]
-_FOR_COUNTRY = ["iw", "rfkill"]
+_FOR_COUNTRY = ["iw", "rfkill", "wireless-regdb"]
 _FOR_ACCESS_POINT = ["dnsmasq-base"]
 # An image may become any machine, and has no internet by then.
 ALL_PACKAGES = _FOR_READERS + _FONTS + _FOR_KIOSK + _FOR_WIFI + _FOR_COUNTRY + _FOR_ACCESS_POINT
