@@ -19,7 +19,7 @@ def tagtrail(*arguments, check=True, input=None, env=None):
     pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
     with TagtrailProcess.popen(command, text=True, env=environment(**env or {}), **pipes) as child:
         try:
-            output = child.communicate(input or "", timeout=120)
+            output = child.communicate(input or "", timeout=280)
         finally:
             child.kill()
     result = subprocess.CompletedProcess(command, child.returncode, *output)

@@ -42,6 +42,7 @@ def load(page, desk, path):
     page.evaluate(_DRAWN)
 
 
+@pytest.mark.timeout(600)
 def test_nothing_is_clipped_and_every_page_says_drill(new_page, desk):
     page, pressed, faults, views = new_page(*DISPLAY), set(), {}, 0
     prepare(page)

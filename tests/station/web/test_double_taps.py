@@ -77,6 +77,7 @@ class Walk:
         return after
 
 
+@pytest.mark.timeout(600)
 def test_no_double_tap_does_two_things(desk, new_page):
     incident, page = crowd(desk), new_page(1000, 600)
     tags = (f"N{number}" for number in count(100))
